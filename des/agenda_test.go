@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/puppet-sim/puppet/des/queue"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/internal/workload"
 	"github.com/puppet-sim/puppet/model"
@@ -60,11 +61,11 @@ func recordAgenda(b *testing.B, log *tracelog.Log, option string) (stream agenda
 	if err != nil {
 		b.Fatal(err)
 	}
-	placement, err := machine.Place(log.Header().Ranks)
+	placed, err := placement.Of(machine, log.Header().Ranks)
 	if err != nil {
 		b.Fatal(err)
 	}
-	r := newReplay(b.Context(), log, placement, Options{})
+	r := newReplay(b.Context(), log, placed, Options{})
 	order := r.workers[0].order
 	order.tap = func(key queue.Key) { stream = append(stream, agendaPush{key, order.agenda.Len()}) }
 	if err := r.run(); err != nil {

@@ -3,13 +3,13 @@ package des
 import (
 	"fmt"
 
-	"github.com/puppet-sim/puppet/model"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/network"
 )
 
 // A channel is how one routine's messages travel. Each worker has its own.
 type channel struct {
-	model.Channel
+	placement.Channel
 	medium      medium // nil if they share nothing
 	hasOverhead bool
 	plain       bool // a buffered message does nothing but arrive
@@ -23,7 +23,7 @@ type channel struct {
 	}
 }
 
-func (r *replay) newChannel(c model.Channel) channel {
+func (r *replay) newChannel(c placement.Channel) channel {
 	hasOverhead, watched := c.Overhead != network.Speed{}, len(r.options.Observers) > 0 || r.options.CriticalPath
 	made := channel{
 		Channel: c, hasOverhead: hasOverhead, plain: !hasOverhead && !watched && c.Network.Contention == network.NoContention,

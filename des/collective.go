@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/puppet-sim/puppet/internal/collective"
-	"github.com/puppet-sim/puppet/model"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -156,6 +156,6 @@ func (w *worker) startTransfers(c *collectiveTask) bool {
 }
 
 func (w *worker) collectiveMode(size Bytes, c *channel) sendMode {
-	completions := [...]completion{model.Buffered: atOnce, model.Synchronous: onReceipt, model.NoSpace: onArrival}
+	completions := [...]completion{placement.Buffered: atOnce, placement.Synchronous: onReceipt, placement.NoSpace: onArrival}
 	return sendMode{completes: completions[w.placement.CollectiveSends]}.limited(size, c)
 }

@@ -47,7 +47,7 @@ func (p *packets) open() (err error) {
 	switch t := p.network.Topology.(type) {
 	case *network.Banyan:
 		if t.Protocol() == network.DES {
-			wiring, _ := banyan.New(t.Shape()) // the topology has checked its shape
+			wiring, _ := banyan.New(banyan.Shape(t.Shape())) // the topology has checked its shape
 			p.source = wiring.SourceOf
 		}
 		switches, err = packet.NewBanyan(t, options)

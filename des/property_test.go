@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/puppet-sim/puppet/des"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/internal/workload"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -21,7 +22,7 @@ func TestTheEngineAgreesWithTheThesisAlgorithm(t *testing.T) {
 	testenv.Property(t, 1000, func(r *rapid.T) {
 		p, lines := drawProgram(r), drawThesisModel(r)
 		got := predict(t, p.log(t), lines...)
-		for rank, want := range referenceExits(p, must(machineOf(lines...).Place(len(p.ranks)))) {
+		for rank, want := range referenceExits(p, must(placement.Of(machineOf(lines...), len(p.ranks)))) {
 			// The engine rounds to a picosecond each time a processor's load changes.
 			if exit := got.Ranks[rank].Exit; math.Abs(float64(exit)-want) > 200 {
 				r.Fatalf("rank %d exits at %d, want %.0f\n%s", rank, exit, want, describe(p, lines))

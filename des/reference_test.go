@@ -7,7 +7,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/collective"
-	"github.com/puppet-sim/puppet/model"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -22,7 +22,7 @@ type operation struct {
 	label    [3]int64 // communicator, tag, and which of its collectives
 	routine  collective.Routine
 	bytes    des.Bytes
-	sendType model.SendType
+	sendType placement.SendType
 	probe    bool
 
 	arrival float64
@@ -55,7 +55,7 @@ func (p *process) running() bool {
 }
 
 type reference struct {
-	machine   *model.Placement
+	machine   *placement.Placement
 	comms     map[tracelog.CommID][]des.Rank
 	now       float64
 	jobs      []*job
@@ -64,7 +64,7 @@ type reference struct {
 }
 
 // referenceExits returns each rank's exit, in picoseconds.
-func referenceExits(p program, machine *model.Placement) []float64 {
+func referenceExits(p program, machine *placement.Placement) []float64 {
 	s := &reference{machine: machine, comms: p.comms}
 	for _, entries := range p.ranks {
 		s.processes = append(s.processes, &process{
@@ -141,7 +141,7 @@ func (s *reference) match() (changed bool) {
 		}
 		done := o.partner != nil && o.partner.arrival <= s.now
 		if o.send {
-			done = [...]bool{model.Buffered: true, model.NoSpace: o.arrival <= s.now, model.Synchronous: o.partner != nil && o.partner.done}[o.sendType]
+			done = [...]bool{placement.Buffered: true, placement.NoSpace: o.arrival <= s.now, placement.Synchronous: o.partner != nil && o.partner.done}[o.sendType]
 		}
 		changed, o.done = changed || done != o.done, done
 	}
@@ -163,7 +163,7 @@ func (s *reference) call(me des.Rank, p *process) {
 		}
 	case e.Call.IsSend():
 		if e.Call == tracelog.Ssend || e.Call == tracelog.Rsend {
-			send.sendType = model.Synchronous
+			send.sendType = placement.Synchronous
 		}
 		j.stages = [][]*operation{{send}}
 	case e.Call == tracelog.Recv, e.Call == tracelog.Probe:

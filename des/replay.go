@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/puppet-sim/puppet/des/lockstep"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
-	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/network"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -18,7 +18,7 @@ import (
 type replay struct {
 	ctx       context.Context
 	log       *tracelog.Log
-	placement *model.Placement
+	placement *placement.Placement
 	options   Options
 
 	outcomes   []RankResult      // by rank, filled in as each exits
@@ -35,16 +35,16 @@ type replay struct {
 	commIDs []tracelog.CommID // by index
 }
 
-func newReplay(ctx context.Context, log *tracelog.Log, placement *model.Placement, options Options) *replay {
+func newReplay(ctx context.Context, log *tracelog.Log, placed *placement.Placement, options Options) *replay {
 	ranks := log.Header().Ranks
 	r := &replay{
-		ctx: ctx, log: log, placement: placement, options: options, outcomes: make([]RankResult, ranks),
+		ctx: ctx, log: log, placement: placed, options: options, outcomes: make([]RankResult, ranks),
 		world: &communicator{size: ranks}, commIDs: []tracelog.CommID{tracelog.World},
 	}
 	r.comms = map[tracelog.CommID]*communicator{tracelog.World: r.world}
 	r.listProcessors()
 	inOrder := r.crowded || len(options.Observers) > 0 ||
-		slices.ContainsFunc(placement.Channels[:], func(c model.Channel) bool { return c.Network.Contention != network.NoContention })
+		slices.ContainsFunc(placed.Channels[:], func(c placement.Channel) bool { return c.Network.Contention != network.NoContention })
 
 	workers := 1
 	// Which of two equally long paths is critical would depend on the threads.

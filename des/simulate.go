@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -46,16 +47,16 @@ func Simulate(ctx context.Context, log *tracelog.Log, machine *model.Machine, op
 }
 
 func simulate(ctx context.Context, log *tracelog.Log, machine *model.Machine, options Options) (*Result, error) {
-	placement, err := machine.Place(log.Header().Ranks)
+	placed, err := placement.Of(machine, log.Header().Ranks)
 	if err != nil {
 		return nil, err
 	}
-	r := newReplay(ctx, log, placement, options)
+	r := newReplay(ctx, log, placed, options)
 	err = r.run()
 	if err != nil && len(r.workers) > 1 && ctx.Err() == nil {
 		// One thread meets faults in the same order every time, and sees every rank.
 		options.Threads = 1
-		r = newReplay(ctx, log, placement, options)
+		r = newReplay(ctx, log, placed, options)
 		err = r.run()
 	}
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/internal/workload"
 	"github.com/puppet-sim/puppet/model"
@@ -29,7 +30,7 @@ func unevenSenders(rounds int) workload.Workload {
 
 func TestMessagesHeldDoNotGrowWithTheLog(t *testing.T) {
 	machine, _ := model.Parse(strings.NewReader("network complete\nlink-speed 1us 0"), "m")
-	placement, _ := machine.Place(4)
+	placed, _ := placement.Of(machine, 4)
 	shorter := map[int]int{}
 	for _, rounds := range []int{20_000, 80_000} {
 		log, err := unevenSenders(rounds).Log(t.Context())
@@ -37,7 +38,7 @@ func TestMessagesHeldDoNotGrowWithTheLog(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, threads := range []int{1, 2, 4} {
-			r := newReplay(t.Context(), log, placement, Options{Threads: threads})
+			r := newReplay(t.Context(), log, placed, Options{Threads: threads})
 			if err := r.run(); err != nil {
 				t.Fatal(err)
 			}

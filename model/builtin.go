@@ -11,8 +11,8 @@ var machines embed.FS
 // Default names the built-in machine that stands in when none is given.
 const Default = "default"
 
-// BuiltIn returns the names of the built-in machines, which [Load] accepts.
-func BuiltIn() []string {
+// BuiltInNames returns the names of the built-in machines, which [Load] accepts.
+func BuiltInNames() []string {
 	files, _ := machines.ReadDir("machines") // embedded, so it cannot fail
 	names := make([]string, len(files))
 	for i, file := range files {

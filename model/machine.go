@@ -1,6 +1,6 @@
 // Package model reads model files: short descriptions of parallel machines.
-// docs/model.md defines the options. A [Machine] suits any number of ranks;
-// [Machine.Place] settles where a given number of them run.
+// docs/model.md defines the options. A [Machine] suits any number of ranks: a
+// network with no size, and the map, are settled when a log is replayed on it.
 package model
 
 import (
@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
 )
@@ -25,12 +26,16 @@ const maxPlaces = 1 << 26
 
 // A Machine is a checked model. It never changes, so goroutines may share it.
 type Machine struct {
-	name     string
-	files    []string
-	lines    []line
-	places   int // in all its maps
-	settings settings
+	name   string
+	files  []string
+	lines  []line
+	places int // in all its maps
+	sealed
 }
+
+type sealed = placement.Sealed
+
+func (m *Machine) settings() *settings { return placement.SettingsOf(m) }
 
 // A line is a line of a model, as it was written.
 type line struct {
@@ -56,7 +61,7 @@ func Load(pathOrName string, extra ...string) (*Machine, error) {
 		return parse(strings.NewReader(text), &Machine{name: strings.ToLower(pathOrName)}, extra)
 	}
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(pathOrName, `./\`) {
-		return nil, fmt.Errorf("no file has that name: %w", suggest.Unknown("built-in machine", pathOrName, BuiltIn()))
+		return nil, fmt.Errorf("no file has that name: %w", suggest.Unknown("built-in machine", pathOrName, BuiltInNames()))
 	}
 	return nil, err
 }
@@ -66,13 +71,13 @@ func Load(pathOrName string, extra ...string) (*Machine, error) {
 func Parse(r io.Reader, name string) (*Machine, error) { return parse(r, &Machine{name: name}, nil) }
 
 func parse(r io.Reader, m *Machine, extra []string) (*Machine, error) {
-	m.settings = defaults()
+	*m.settings() = placement.Defaults()
 	lines := textin.NewScanner(r, m.name)
 	for lines.Scan() {
 		if lines.Line() > maxLines {
 			return nil, lines.At(fmt.Errorf("the model is past the limit of %d lines", maxLines))
 		}
-		if err := m.add(lines.Text(), place(fmt.Sprintf("%s:%d", m.name, lines.Line())), filepath.Dir(m.name)); err != nil {
+		if err := m.add(lines.Text(), placement.Origin(fmt.Sprintf("%s:%d", m.name, lines.Line())), filepath.Dir(m.name)); err != nil {
 			return nil, err
 		}
 	}
@@ -84,29 +89,30 @@ func parse(r io.Reader, m *Machine, extra []string) (*Machine, error) {
 
 // With returns the machine with more lines at the end of its model.
 func (m *Machine) With(lines ...string) (*Machine, error) {
-	changed := &Machine{name: m.name, files: slices.Clone(m.files), lines: slices.Clone(m.lines), places: m.places, settings: m.settings.clone()}
+	changed := &Machine{name: m.name, files: slices.Clone(m.files), lines: slices.Clone(m.lines), places: m.places, sealed: m.sealed}
+	changed.settings().Detach()
 	for _, text := range lines {
-		at := place("added line " + suggest.Quote(text))
+		at := placement.Origin("added line " + suggest.Quote(text))
 		if strings.ContainsAny(text, "\r\n") {
-			return nil, at.errorf("give one line at a time")
+			return nil, at.Errorf("give one line at a time")
 		}
 		if err := changed.add(text, at, "."); err != nil {
 			return nil, err
 		}
 	}
-	if err := changed.settings.check(); err != nil {
+	if err := changed.settings().Check(); err != nil {
 		return nil, fmt.Errorf("%s: %w", m.name, err)
 	}
 	return changed, nil
 }
 
-func (m *Machine) add(text string, at place, dir string) error {
+func (m *Machine) add(text string, at placement.Origin, dir string) error {
 	option := &option{at: at, dir: dir}
-	if err := option.apply(text, &m.settings); err != nil {
-		return at.errorf("%w", err)
+	if err := option.apply(text, m.settings()); err != nil {
+		return at.Errorf("%w", err)
 	}
 	if m.places += option.places; m.places > maxPlaces {
-		return at.errorf("the model's maps are past the limit of %d places in all", maxPlaces)
+		return at.Errorf("the model's maps are past the limit of %d places in all", maxPlaces)
 	}
 	m.lines = append(m.lines, line{text: text, graph: option.graph})
 	if option.graph != "" {
@@ -148,11 +154,4 @@ func relative(path, dir string) string {
 		}
 	}
 	return path
-}
-
-// A place says where an option was given, for faults that show only later.
-type place string
-
-func (p place) errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
 }

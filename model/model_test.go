@@ -2,7 +2,6 @@ package model
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,21 +9,22 @@ import (
 	"testing"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
 
 const base = "network complete\nlink-speed 1us 1ns\n"
 
-func tryPlace(text string, ranks int) (*Placement, error) {
+func tryPlace(text string, ranks int) (*placement.Placement, error) {
 	m, err := Parse(strings.NewReader(text), "m")
 	if err != nil {
 		return nil, err
 	}
-	return m.Place(ranks)
+	return placement.Of(m, ranks)
 }
 
-func mustPlace(t *testing.T, text string, ranks int) *Placement {
+func mustPlace(t *testing.T, text string, ranks int) *placement.Placement {
 	t.Helper()
 	p, err := tryPlace(text, ranks)
 	if err != nil {
@@ -162,7 +162,7 @@ func TestWithLeavesTheMachineAlone(t *testing.T) {
 	if _, err := m.With("link 1 2 3s 0"); err != nil {
 		t.Fatal(err)
 	}
-	p, _ := first.Place(4)
+	p, _ := placement.Of(first, 4)
 	if got, _ := p.Channels[0].Network.Time(1, 2, 0); got != 2*units.Second {
 		t.Errorf("got %v", got)
 	}
@@ -191,12 +191,12 @@ func TestBuiltInMachinesGiveTheirSourcesFigures(t *testing.T) {
 		"thesis-sp2": {39, 1 / 0.026864}, "ethernet-1g": {23.6, 118.2}, "roce-25g": {1.38, 3063},
 		"slingshot-11": {2.3 - 256/24000.0, 24000}, "cray-aries": {1.3, 4700}, "bluegene-q": {0.04, 2000},
 	}
-	for _, name := range BuiltIn() {
+	for _, name := range BuiltInNames() {
 		m, err := Load(name)
 		if err != nil {
 			t.Fatal(err)
 		}
-		p, err := m.Place(64)
+		p, err := placement.Of(m, 64)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -227,15 +227,4 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
-}
-
-func ExampleLoad() {
-	machine, err := Load("thesis-sp2", "network hypercube")
-	if err != nil {
-		fmt.Println(err)
-		return
-	}
-	placement, _ := machine.Place(6)
-	fmt.Println(placement.Channels[0].Network)
-	// Output: hypercube 3, links of 39.00 µs + 37.22 MB/s, switching packet, contention none
 }

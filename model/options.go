@@ -4,13 +4,23 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/netspec"
+	"github.com/puppet-sim/puppet/internal/placement"
+	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
+)
+
+type (
+	settings        = placement.Settings
+	routineSettings = placement.RoutineSettings
 )
 
 // An optionKind reads one option: either a global one, or one that may end in "for".
@@ -32,40 +42,40 @@ func setting[T any](usage string, read func(*option) T, store func(*routineSetti
 }
 
 var options = map[string]optionKind{
-	"network": setting("TOPOLOGY SIZE...", (*option).shape, func(r *routineSettings, s shape) { r.shape = s }),
+	"network": setting("TOPOLOGY SIZE...", (*option).shape, func(r *routineSettings, s netspec.Shape) { r.Shape = s }),
 	"map":     {usage: "PROCESSOR...", perRoutine: readMap},
 
-	"switching":  setting("KIND", (*option).switching, func(r *routineSettings, s network.Switching) { r.network.Switching = s }),
-	"contention": setting("KIND", (*option).contention, func(r *routineSettings, c network.Contention) { r.network.Contention = c }),
+	"switching":  setting("KIND", (*option).switching, func(r *routineSettings, s network.Switching) { r.Network.Switching = s }),
+	"contention": setting("KIND", (*option).contention, func(r *routineSettings, c network.Contention) { r.Network.Contention = c }),
 
 	"link-speed": setting(speedUsage, (*option).speed, func(r *routineSettings, s network.Speed) {
-		r.network.Speed, r.network.Curve, r.hasSpeed = s, nil, true
+		r.Network.Speed, r.Network.Curve, r.HasSpeed = s, nil, true
 	}),
 	"link-curve": setting("SIZE:TIME SIZE:TIME...", (*option).curve, func(r *routineSettings, c network.Curve) {
-		r.network.Speed, r.network.Curve, r.hasSpeed = network.Speed{}, c, true
+		r.Network.Speed, r.Network.Curve, r.HasSpeed = network.Speed{}, c, true
 	}),
-	"link":         setting("A B "+speedUsage, (*option).link, func(r *routineSettings, l unusualLink) { r.unusual = append(r.unusual, l) }),
-	"header-speed": setting(speedUsage, (*option).speed, func(r *routineSettings, s network.Speed) { r.network.HeaderSpeed = &s }),
-	"local-speed":  setting(speedUsage, (*option).speed, func(r *routineSettings, s network.Speed) { r.network.Local = s }),
-	"overhead":     setting("TIME TIME-A-BYTE", (*option).speed, func(r *routineSettings, s network.Speed) { r.overhead = s }),
+	"link":         setting("A B "+speedUsage, (*option).link, func(r *routineSettings, l placement.UnusualLink) { r.Unusual = append(r.Unusual, l) }),
+	"header-speed": setting(speedUsage, (*option).speed, func(r *routineSettings, s network.Speed) { r.Network.HeaderSpeed = &s }),
+	"local-speed":  setting(speedUsage, (*option).speed, func(r *routineSettings, s network.Speed) { r.Network.Local = s }),
+	"overhead":     setting("TIME TIME-A-BYTE", (*option).speed, func(r *routineSettings, s network.Speed) { r.Overhead = s }),
 
-	"packet-size": setting("SIZE", (*option).packetSize, func(r *routineSettings, b units.Bytes) { r.network.PacketSize = b }),
-	"flit-size":   setting("SIZE", (*option).positiveSize, func(r *routineSettings, b units.Bytes) { r.network.FlitSize = b }),
-	"header-size": setting("SIZE", (*option).size, func(r *routineSettings, b units.Bytes) { r.network.HeaderSize = b }),
-	"handshake":   setting("KIND", (*option).handshake, func(r *routineSettings, h handshake) { r.network.QueuedHandshake = h == queued }),
-	"eager-limit": setting("SIZE", (*option).eagerLimit, func(r *routineSettings, b units.Bytes) { r.eagerLimit = b }),
+	"packet-size": setting("SIZE", (*option).packetSize, func(r *routineSettings, b units.Bytes) { r.Network.PacketSize = b }),
+	"flit-size":   setting("SIZE", (*option).positiveSize, func(r *routineSettings, b units.Bytes) { r.Network.FlitSize = b }),
+	"header-size": setting("SIZE", (*option).size, func(r *routineSettings, b units.Bytes) { r.Network.HeaderSize = b }),
+	"handshake":   setting("KIND", (*option).handshake, func(r *routineSettings, h handshake) { r.Network.QueuedHandshake = h == queued }),
+	"eager-limit": setting("SIZE", (*option).eagerLimit, func(r *routineSettings, b units.Bytes) { r.EagerLimit = b }),
 
-	"protocol":    setting("KIND", (*option).protocol, func(r *routineSettings, p network.Protocol) { r.protocol = p }),
-	"buffer":      setting("PACKETS", (*option).buffer, func(r *routineSettings, n int) { r.network.Buffer = n }),
-	"arbitration": setting("KIND", (*option).arbitration, func(r *routineSettings, a network.Arbitration) { r.network.Arbitration = a }),
+	"protocol":    setting("KIND", word(netspec.ParseProtocol), func(r *routineSettings, p network.Protocol) { r.Protocol = p }),
+	"buffer":      setting("PACKETS", word(netspec.ParseBuffer), func(r *routineSettings, n int) { r.Network.Buffer = n }),
+	"arbitration": setting("KIND", word(netspec.ParseArbitration), func(r *routineSettings, a network.Arbitration) { r.Network.Arbitration = a }),
 
-	"algorithm": setting("NAME [above SIZE] for ROUTINE...", (*option).algorithm, func(r *routineSettings, a sizedAlgorithm) {
-		r.algorithms = append(r.algorithms, a)
+	"algorithm": setting("NAME [above SIZE] for ROUTINE...", (*option).algorithm, func(r *routineSettings, a placement.SizedAlgorithm) {
+		r.Algorithms = append(r.Algorithms, a)
 	}),
 
-	"barrier-size": {usage: "SIZE", global: func(o *option, s *settings) { s.barrierSize = o.size() }},
+	"barrier-size": {usage: "SIZE", global: func(o *option, s *settings) { s.BarrierSize = o.size() }},
 	"coll-sendtype": {usage: "TYPE", global: func(o *option, s *settings) {
-		s.collectiveSends = takeWord(o, "send type", Buffered, Synchronous, NoSpace)
+		s.CollectiveSends = take(o, suggest.OneOf("send type", placement.Buffered, placement.Synchronous, placement.NoSpace))
 	}},
 	"cores":     {usage: "N", global: readCores},
 	"cpu-speed": {usage: "FACTOR [on PROCESSOR...]", global: readCPUSpeed},
@@ -73,16 +83,39 @@ var options = map[string]optionKind{
 
 const speedUsage = "START-UP RATE"
 
+func (o *option) shape() netspec.Shape {
+	name := strings.ToLower(o.Text())
+	if o.Usage = "network " + name + " "; name != "custom" {
+		return netspec.ReadShape(name, &o.Args, "custom")
+	}
+	o.Usage += "FILE"
+	topology, err := o.custom()
+	o.Fail(err)
+	return netspec.Shape{Fixed: topology}
+}
+
+func (o *option) custom() (network.Topology, error) {
+	if o.graph = filepath.FromSlash(o.Text()); !filepath.IsAbs(o.graph) {
+		o.graph = filepath.Join(o.dir, o.graph)
+	}
+	file, err := os.Open(o.graph)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return network.ReadGraph(file, o.graph)
+}
+
 func (o *option) switching() network.Switching {
-	return takeWord(o, "switching", network.StoreAndForward, network.CutThrough, network.Circuit, network.Wormhole)
+	return take(o, suggest.OneOf("switching", network.StoreAndForward, network.CutThrough, network.Circuit, network.Wormhole))
 }
 
 func (o *option) contention() network.Contention {
-	return takeWord(o, "contention", network.NoContention, network.SharedBus, network.SharedPorts, network.SharedLinks, network.SharedQueues)
+	return take(o, suggest.OneOf("contention", network.NoContention, network.SharedBus, network.SharedPorts, network.SharedLinks, network.SharedQueues))
 }
 
 func (o *option) packetSize() units.Bytes {
-	if o.keyword("unlimited") {
+	if o.Keyword("unlimited") {
 		return 0
 	}
 	return o.positiveSize()
@@ -97,10 +130,10 @@ const (
 
 func (h handshake) String() string { return string(h) }
 
-func (o *option) handshake() handshake { return takeWord(o, "handshake", free, queued) }
+func (o *option) handshake() handshake { return take(o, suggest.OneOf("handshake", free, queued)) }
 
 func (o *option) eagerLimit() units.Bytes {
-	if o.keyword("unlimited") {
+	if o.Keyword("unlimited") {
 		return units.Unlimited
 	}
 	return o.size()
@@ -109,83 +142,83 @@ func (o *option) eagerLimit() units.Bytes {
 func readMap(o *option) change {
 	spans, places := o.spans(), 0
 	for _, s := range spans {
-		places += int(s.last-s.first) + 1
+		places += int(s.Last-s.First) + 1
 		if places > network.MaxProcessors {
-			o.fail(fmt.Errorf("the map is past the limit of %d places", network.MaxProcessors))
+			o.Fail(fmt.Errorf("the map is past the limit of %d places", network.MaxProcessors))
 			return nil
 		}
 	}
 	o.places = places
 	mapping := make([]network.Node, 0, places)
 	for _, s := range spans {
-		for processor := s.first; processor <= s.last; processor++ {
+		for processor := s.First; processor <= s.Last; processor++ {
 			mapping = append(mapping, processor)
 		}
 	}
-	return func(r *routineSettings) { r.mapping, r.mappedAt = mapping, o.at }
+	return func(r *routineSettings) { r.Mapping, r.MappedAt = mapping, o.at }
 }
 
-func (o *option) link() unusualLink {
+func (o *option) link() placement.UnusualLink {
 	node := func(text string) (network.Node, error) {
 		n, err := textin.ParseInt(text, "node", math.MaxInt32)
 		return network.Node(n), err
 	}
-	return unusualLink{link: network.Link{From: take(o, node), To: take(o, node)}, speed: o.speed(), at: o.at}
+	return placement.UnusualLink{Link: network.Link{From: take(o, node), To: take(o, node)}, Speed: o.speed(), At: o.at}
 }
 
 func (o *option) curve() network.Curve {
 	// With each colon a word of its own, blanks may stand around it and before units.
-	o.args = units.Join(strings.Fields(strings.ReplaceAll(strings.Join(o.args, " "), ":", " : ")))
+	o.Words = units.Join(strings.Fields(strings.ReplaceAll(strings.Join(o.Words, " "), ":", " : ")))
 	var curve network.Curve
-	for o.more() {
+	for o.More() {
 		size := o.size()
-		if !o.keyword(":") {
-			o.fail(fmt.Errorf("a point needs a colon and a time; write '%s'", o.usage))
+		if !o.Keyword(":") {
+			o.Fail(fmt.Errorf("a point needs a colon and a time; write '%s'", o.Usage))
 		}
 		curve = append(curve, network.Point{Size: size, Time: take(o, units.ParseTime)})
 	}
-	o.fail(curve.Check())
+	o.Fail(curve.Check())
 	return curve
 }
 
-func (o *option) algorithm() sizedAlgorithm {
+func (o *option) algorithm() placement.SizedAlgorithm {
 	var all []collective.Algorithm
 	for a := range collective.Auto + 1 {
 		all = append(all, a)
 	}
-	choice := sizedAlgorithm{algorithm: takeWord(o, "algorithm", all...), above: math.MinInt64}
-	if o.keyword("above") {
-		choice.above = o.size()
+	choice := placement.SizedAlgorithm{Algorithm: take(o, suggest.OneOf("algorithm", all...)), Above: math.MinInt64}
+	if o.Keyword("above") {
+		choice.Above = o.size()
 	}
 	if slices.Contains(o.routines, collective.PointToPoint) {
-		o.fail(errors.New("only collectives have algorithms"))
+		o.Fail(errors.New("only collectives have algorithms"))
 	}
 	for r := collective.Barrier; r < collective.Routines; r++ {
-		switch err := collective.CheckSuits(choice.algorithm, r); {
+		switch err := collective.CheckSuits(choice.Algorithm, r); {
 		case err != nil && o.routines == nil:
-			o.fail(fmt.Errorf("name the routines with 'for': %w", err))
+			o.Fail(fmt.Errorf("name the routines with 'for': %w", err))
 		case slices.Contains(o.routines, r):
-			o.fail(err)
+			o.Fail(err)
 		}
 	}
 	return choice
 }
 
 func readCores(o *option, s *settings) {
-	if s.cores = o.count("core count"); s.cores == 0 {
-		o.fail(errors.New("a processor needs 1 core or more"))
+	if s.Cores = o.Count("core count", network.MaxProcessors); s.Cores == 0 {
+		o.Fail(errors.New("a processor needs 1 core or more"))
 	}
 }
 
 func readCPUSpeed(o *option, s *settings) {
-	speed := cpuSpeed{factor: take(o, units.ParseNumber), at: o.at}
-	if speed.factor == 0 {
-		o.fail(errors.New("the speed must be above zero"))
+	speed := placement.CPUSpeed{Factor: take(o, units.ParseNumber), At: o.at}
+	if speed.Factor == 0 {
+		o.Fail(errors.New("the speed must be above zero"))
 	}
-	if o.keyword("on") {
-		speed.on = o.spans()
+	if o.Keyword("on") {
+		speed.On = o.spans()
 	} else {
-		s.cpuSpeeds = nil
+		s.CPUSpeeds = nil
 	}
-	s.cpuSpeeds = append(s.cpuSpeeds, speed)
+	s.CPUSpeeds = append(s.CPUSpeeds, speed)
 }

@@ -28,8 +28,9 @@ func (m *Machine) Delayed(delay network.Time) *Machine {
 func (m *Machine) changed(change costChange, remark string) *Machine {
 	changed := *m
 	changed.lines = append(slices.Clip(m.lines), line{text: "# Not shown above: " + remark + "."})
-	for r := range changed.settings.routines {
-		change.apply(&changed.settings.routines[r])
+	routines := &changed.settings().Routines
+	for r := range routines {
+		change.apply(&routines[r])
 	}
 	return &changed
 }
@@ -41,8 +42,8 @@ type costChange struct {
 
 // apply replaces lists and never writes into one, since machines share them.
 func (c costChange) apply(r *routineSettings) {
-	net := &r.network
-	net.Local, r.overhead = c.speed(net.Local), c.speed(r.overhead)
+	net := &r.Network
+	net.Local, r.Overhead = c.speed(net.Local), c.speed(r.Overhead)
 	if net.Curve != nil {
 		net.Curve = c.curve(net.Curve)
 	} else {
@@ -51,9 +52,9 @@ func (c costChange) apply(r *routineSettings) {
 	if net.HeaderSpeed != nil {
 		net.HeaderSpeed = new(c.link(*net.HeaderSpeed))
 	}
-	r.unusual = slices.Clone(r.unusual)
-	for i := range r.unusual {
-		r.unusual[i].speed = c.link(r.unusual[i].speed)
+	r.Unusual = slices.Clone(r.Unusual)
+	for i := range r.Unusual {
+		r.Unusual[i].Speed = c.link(r.Unusual[i].Speed)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -41,9 +42,9 @@ link-curve CURVE for MPI_Bcast
 		{"delayed", shared.Delayed(units.Microsecond), write("3us 4ns", "21us 8ns", "5us 2ns", "200ns 1ns", "400ns 3ns", "8:11us 16:9us 1000:15us")},
 		{"the original", shared, original()},
 	} {
-		got, _ := c.got.Place(4)
-		want, _ := c.want.Place(4)
-		if diff := cmp.Diff(want.Channels, got.Channels, cmpopts.IgnoreUnexported(Channel{}), cmpopts.IgnoreFields(network.Network{}, "Topology")); diff != "" {
+		got, _ := placement.Of(c.got, 4)
+		want, _ := placement.Of(c.want, 4)
+		if diff := cmp.Diff(want.Channels, got.Channels, cmpopts.IgnoreUnexported(placement.Channel{}), cmpopts.IgnoreFields(network.Network{}, "Topology")); diff != "" {
 			t.Errorf("%s (-want +got):\n%s", c.name, diff)
 		}
 	}

@@ -6,9 +6,13 @@ import (
 	"github.com/puppet-sim/puppet/internal/banyan"
 )
 
-// A BanyanShape has the fields Spread, Fanout and Levels, and Cylindrical, which
-// makes it a CC-banyan and not an SW-banyan.
-type BanyanShape = banyan.Shape
+// A BanyanShape names a banyan.
+type BanyanShape struct {
+	Spread      int  // a switch's ports up
+	Fanout      int  // its ports down
+	Levels      int  // of switches, above those at the base
+	Cylindrical bool // it is a CC-banyan, not an SW-banyan
+}
 
 // A Protocol is how a banyan's links are used.
 type Protocol uint8
@@ -39,9 +43,6 @@ const (
 
 func (a Arbitration) String() string { return nameOf(a, "random", "fixed", "round-robin") }
 
-// DefaultBuffer is the packets that a queue holds unless a model says otherwise.
-const DefaultBuffer = 16
-
 // A Banyan is a multistage topology with Fanout^(Levels+1) processors at its
 // base. Switches are numbered after them, level by level from the base.
 // docs/packet-networks.md gives the wiring.
@@ -59,7 +60,7 @@ func NewBanyan(shape BanyanShape, protocol Protocol) (*Banyan, error) {
 	if protocol > SEHD {
 		return nil, fmt.Errorf("unknown protocol %v", protocol)
 	}
-	wiring, err := banyan.New(shape)
+	wiring, err := banyan.New(banyan.Shape(shape))
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +72,7 @@ func NewBanyan(shape BanyanShape, protocol Protocol) (*Banyan, error) {
 }
 
 // Shape returns the shape that the banyan was made with.
-func (b *Banyan) Shape() BanyanShape { return b.wiring.Shape }
+func (b *Banyan) Shape() BanyanShape { return BanyanShape(b.wiring.Shape) }
 
 // Protocol returns the protocol that the banyan was made with.
 func (b *Banyan) Protocol() Protocol { return b.protocol }

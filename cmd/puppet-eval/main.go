@@ -2,7 +2,16 @@
 // simulated one under synthetic traffic.
 package main
 
-import "github.com/puppet-sim/puppet/internal/cli"
+import (
+	"strconv"
+	"strings"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/puppet-sim/puppet/des/queue"
+	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/netspec"
+)
 
 const description = `Measure a network and write a model of it. Examples:
 
@@ -19,4 +28,7 @@ type commands struct {
 	Conclusions conclusionsCommand `cmd:"" help:"Rerun the twelve conclusions of the SFL report on banyan networks."`
 }
 
-func main() { cli.Main("puppet-eval", description, &commands{}) }
+func main() {
+	cli.Main("puppet-eval", description, &commands{},
+		kong.Vars{"buffer": strconv.Itoa(netspec.DefaultBuffer), "queues": strings.Join(queue.Names(), ", ")})
+}

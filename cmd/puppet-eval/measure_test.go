@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
@@ -46,12 +47,12 @@ func TestMeasuringOverOpenMPI(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	placement, err := machine.Place(2)
+	placed, err := placement.Of(machine, 2)
 	if err != nil {
 		t.Fatal(err)
 	}
 	const header units.Bytes = 128
-	channel := placement.Channels[collective.PointToPoint]
+	channel := placed.Channels[collective.PointToPoint]
 	if channel.EagerLimit > eagerLimit || channel.EagerLimit < eagerLimit-header || channel.Overhead.Startup == 0 {
 		t.Errorf("want an eager limit just under %d and some overhead in\n%s", eagerLimit, machine.Text(dir))
 	}

@@ -23,7 +23,7 @@ func (*modelsCommand) Help() string {
 }
 
 func (c *modelsCommand) Run(console *cli.Console) error {
-	names := model.BuiltIn()
+	names := model.BuiltInNames()
 	if c.Name != "" {
 		text, ok := model.BuiltInText(c.Name)
 		if !ok {

@@ -18,7 +18,7 @@ import (
 // link of its route, and one less under SEHD, where the switch at which it turns
 // does not hold it.
 func NewBanyan(b *network.Banyan, o Options) (*Network, error) {
-	wiring, err := banyan.New(b.Shape())
+	wiring, err := banyan.New(banyan.Shape(b.Shape()))
 	if err = cmp.Or(err, o.check()); err != nil {
 		return nil, err
 	}

@@ -4,23 +4,24 @@ import (
 	"fmt"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 )
 
 // A link is how a calibrated model carries a message between two hosts.
-type link struct{ model.Channel }
+type link struct{ placement.Channel }
 
 func loadLink(modelFile string) (link, error) {
 	machine, err := model.Load(modelFile)
 	if err != nil {
 		return link{}, err
 	}
-	placement, err := machine.Place(2)
+	placed, err := placement.Of(machine, 2)
 	if err != nil {
 		return link{}, err
 	}
-	return link{placement.Channels[collective.PointToPoint]}, nil
+	return link{placed.Channels[collective.PointToPoint]}, nil
 }
 
 // seconds returns the time of a message alone, without overhead.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/internal/workload"
@@ -149,12 +150,12 @@ func TestAnnealingTilesAHalo(t *testing.T) {
 func TestOtherNetworksKeepTheirNumbers(t *testing.T) {
 	p := newProblem(t, randomProgram(8, 3), "network ring 4; map 0 0 0 0 0 1 2 3; network mesh 8 for MPI_Bcast; map 7 7 7 7 7 5 3 1 for MPI_Bcast")
 	result := p.search(Options{Replays: 100})
-	placement, err := result.Machine.Place(8)
+	placed, err := placement.Of(result.Machine, 8)
 	if err != nil || result.Best.Time == result.Initial.Time {
 		t.Fatalf("got no better map: %v", err)
 	}
 	for rank, processor := range result.Map() {
-		if got := placement.Channels[collective.Bcast].Processor(rank); got != 7-2*processor {
+		if got := placed.Channels[collective.Bcast].Processor(rank); got != 7-2*processor {
 			t.Errorf("processor %d became %d in the network for broadcasts; want %d", processor, got, 7-2*processor)
 		}
 	}

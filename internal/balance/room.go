@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/network"
@@ -25,7 +26,7 @@ type seat struct {
 // A room is the part of a machine that a search may use.
 type room struct {
 	machine   *model.Machine
-	placement *model.Placement
+	placement *placement.Placement
 	seats     []seat // in the order of their processors
 	seatOf    map[network.Node]int32
 	capacity  int // the most ranks on a seat
@@ -41,16 +42,16 @@ type alias struct {
 }
 
 func newRoom(machine *model.Machine, ranks, capacity int) (*room, error) {
-	placement, err := machine.Place(ranks)
+	placed, err := placement.Of(machine, ranks)
 	if err != nil {
 		return nil, err
 	}
 	r := &room{
-		machine: machine, placement: placement, capacity: min(cmp.Or(capacity, ranks), ranks),
+		machine: machine, placement: placed, capacity: min(cmp.Or(capacity, ranks), ranks),
 		own: make(mapping, ranks), seatOf: map[network.Node]int32{},
 	}
 	r.findAliases()
-	own := &placement.Channels[collective.PointToPoint]
+	own := &placed.Channels[collective.PointToPoint]
 	var processors []network.Node
 	if len(r.aliases) == 0 {
 		processors = r.fastest(max(4*ranks, 1024))
@@ -138,14 +139,14 @@ func (r *room) machineFor(m mapping) *model.Machine {
 	if err != nil {
 		return nil
 	}
-	placement, err := machine.Place(len(m))
-	if err != nil || !slices.EqualFunc(placement.Channels[:], r.placement.Channels[:], sameSize) {
+	placed, err := placement.Of(machine, len(m))
+	if err != nil || !slices.EqualFunc(placed.Channels[:], r.placement.Channels[:], sameSize) {
 		return nil
 	}
 	return machine
 }
 
-func sameSize(a, b model.Channel) bool {
+func sameSize(a, b placement.Channel) bool {
 	return a.Network.Topology.Processors() == b.Network.Topology.Processors()
 }
 

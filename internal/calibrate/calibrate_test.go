@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
@@ -20,8 +21,8 @@ import (
 // fitted is a model as its user gets it: written, and read back.
 type fitted struct {
 	text string
-	*model.Placement
-	model.Channel
+	*placement.Placement
+	placement.Channel
 }
 
 func fit(t *testing.T, m Measurements) fitted {
@@ -39,11 +40,11 @@ func load(t *testing.T, c *Calibration) fitted {
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, c.Model())
 	}
-	placement, err := machine.Place(64)
+	placed, err := placement.Of(machine, 64)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return fitted{c.Model(), placement, placement.Channels[collective.PointToPoint]}
+	return fitted{c.Model(), placed, placed.Channels[collective.PointToPoint]}
 }
 
 // miss returns the relative error for a message from rank 0.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -53,13 +54,13 @@ type Options struct {
 // Analyze explains a result, which must have its critical path. It replays the
 // log on several other machines.
 func Analyze(ctx context.Context, log *tracelog.Log, machine *model.Machine, result *des.Result, options Options) (*Explanation, error) {
-	placement, err := machine.Place(len(result.Ranks))
+	placed, err := placement.Of(machine, len(result.Ranks))
 	if err != nil {
 		return nil, err
 	}
 	e := &Explanation{
-		Time: result.Time, Waiting: splitWaiting(result), work: measureWork(result, placement.Cores),
-		Path: splitPath(result, placement.Channels[collective.PointToPoint].Overhead),
+		Time: result.Time, Waiting: splitWaiting(result), work: measureWork(result, placed.Cores),
+		Path: splitPath(result, placed.Channels[collective.PointToPoint].Overhead),
 	}
 	if err := e.experiment(ctx, log, machine, result, options); err != nil {
 		return nil, err

@@ -7,7 +7,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/collective"
-	"github.com/puppet-sim/puppet/model"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/network"
 )
 
@@ -23,7 +23,7 @@ const (
 // linkLoads adds up the bytes on each link of the point-to-point network from the
 // messages' routes, so it needs no contention in the model.
 type linkLoads struct {
-	channel         *model.Channel
+	channel         *placement.Channel
 	withCollectives bool // they use the same network
 	loads           map[network.Link]*linkLoad
 	overflowed      bool
@@ -35,9 +35,9 @@ type linkLoad [2]des.Bytes
 
 func (l *linkLoad) most() des.Bytes { return max(l[0], l[1]) }
 
-func newLinkLoads(p *model.Placement) *linkLoads {
+func newLinkLoads(p *placement.Placement) *linkLoads {
 	channel := &p.Channels[collective.PointToPoint]
-	elsewhere := slices.ContainsFunc(p.Channels[:], func(c model.Channel) bool { return c.Network != channel.Network })
+	elsewhere := slices.ContainsFunc(p.Channels[:], func(c placement.Channel) bool { return c.Network != channel.Network })
 	return &linkLoads{channel: channel, withCollectives: !elsewhere, loads: map[network.Link]*linkLoad{}}
 }
 

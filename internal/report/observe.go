@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/puppet-sim/puppet/des"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
@@ -29,17 +30,17 @@ const curveSlices = 480
 
 // observe replays the run and gathers its diagrams.
 func (r *Run) observe(ctx context.Context, progress func(float64)) (*diagrams, error) {
-	placement, err := r.Machine.Place(len(r.Result.Ranks))
+	placed, err := placement.Of(r.Machine, len(r.Result.Ranks))
 	if err != nil {
 		return nil, err
 	}
 	var (
 		clock    = newClock(r.Result.Time)
-		activity = newActivity(r.Result, placement.Cores)
+		activity = newActivity(r.Result, placed.Cores)
 		detail   = newDetail(activity.rows, clock)
 		queues   = newQueues(r.Result)
 		matrix   = newMatrix(len(r.Result.Ranks))
-		links    = newLinkLoads(placement)
+		links    = newLinkLoads(placed)
 	)
 	observers := []des.Observer{activity, detail, queues, matrix, links}
 	if _, err := des.Simulate(ctx, r.Log, r.Machine, des.Options{Observers: observers, Progress: progress}); err != nil {

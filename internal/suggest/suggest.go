@@ -25,6 +25,19 @@ func Unknown(kind, word string, known []string) error {
 	return fmt.Errorf("unknown %s %s; the nearest is %q, of: %s", kind, Quote(word), nearest, strings.Join(known, ", "))
 }
 
+// OneOf returns a parser of the values' names, in any letter case.
+func OneOf[T fmt.Stringer](kind string, values ...T) func(word string) (T, error) {
+	return func(word string) (none T, err error) {
+		names := make([]string, len(values))
+		for i, value := range values {
+			if names[i] = value.String(); strings.EqualFold(word, names[i]) {
+				return value, nil
+			}
+		}
+		return none, Unknown(kind, word, names)
+	}
+}
+
 func nearest(word string, known []string) (best string, distance int) {
 	word = strings.ToLower(word[:min(len(word), longestQuote)])
 	for i, candidate := range known {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/placement"
 	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
@@ -88,7 +89,7 @@ func writeRanks(text *bytes.Buffer, ranks []des.RankResult) {
 
 // DescribeMachine states in a few lines the machine in force for some ranks.
 func DescribeMachine(machine *model.Machine, ranks int) ([]string, error) {
-	p, err := machine.Place(ranks)
+	p, err := placement.Of(machine, ranks)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +122,7 @@ func DescribeMachine(machine *model.Machine, ranks int) ([]string, error) {
 	note(len(main.Network.Unusual) > 0, "some links of other speeds")
 	note(main.Overhead != network.Speed{}, fmt.Sprintf("overhead %v", main.Overhead.Startup))
 	note(main.EagerLimit != units.Unlimited, fmt.Sprintf("eager limit %v", main.EagerLimit))
-	note(p.CollectiveSends != model.Buffered, fmt.Sprintf("%v sends in collectives", p.CollectiveSends))
+	note(p.CollectiveSends != placement.Buffered, fmt.Sprintf("%v sends in collectives", p.CollectiveSends))
 	note(p.HasAlgorithms(), "collective algorithms chosen")
 	if len(more) > 0 {
 		lines = append(lines, strings.Join(more, ", "))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des/packet"
 	"github.com/puppet-sim/puppet/internal/banyan"
+	"github.com/puppet-sim/puppet/internal/netspec"
 	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/internal/traffic/pattern"
@@ -35,25 +36,6 @@ type Network struct {
 	build func(packet.Options) (*packet.Network, error)
 }
 
-// A family makes networks from the numbers that follow its name.
-type family struct {
-	usage string // a word for each number, or one word and dots for any number
-	plan  func(sizes []int, protocol network.Protocol) (Network, error)
-}
-
-var families = map[string]family{
-	"sw-banyan": {"SPREAD FANOUT LEVEL", banyanFamily(false)},
-	"cc-banyan": {"SPREAD FANOUT LEVEL", banyanFamily(true)},
-	"hypercube": {"DIMENSIONS", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Hypercube(n[0])) }},
-	"torus":     {"SIDE...", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Torus(n...)) }},
-	"mesh":      {"SIDE...", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Mesh(n...)) }},
-	"ring":      {"N", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Ring(n[0])) }},
-	"complete":  {"N", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Complete(n[0])) }},
-	"tree":      {"ARITY DEPTH", func(n []int, _ network.Protocol) (Network, error) { return planDirect(network.Tree(n[0], n[1])) }},
-	"butterfly": {"STAGES", func(n []int, _ network.Protocol) (Network, error) { return planButterfly(n[0]) }},
-	"switch":    {"PORTS", func(n []int, _ network.Protocol) (Network, error) { return planSwitch(n[0]) }},
-}
-
 // ParseNetwork reads a network such as "cc-banyan 2 2 7". Only a banyan has a
 // protocol.
 func ParseNetwork(text string, protocol network.Protocol) (Network, error) {
@@ -61,58 +43,70 @@ func ParseNetwork(text string, protocol network.Protocol) (Network, error) {
 	if len(words) == 0 {
 		return Network{}, errors.New("name a network, such as 'cc-banyan 2 2 7'")
 	}
-	f, ok := families[words[0]]
-	if !ok {
-		return Network{}, suggest.Unknown("network", words[0], slices.Sorted(maps.Keys(families)))
-	}
-	var sizes []int
-	for _, word := range words[1:] {
-		size, err := textin.ParseInt(word, "the network's size", network.MaxProcessors)
-		if err != nil {
-			return Network{}, err
+	name := words[0]
+	args := &textin.Args{Words: words[1:], Usage: name + " "}
+	if own, ok := packetOnly[name]; ok {
+		args.Usage += strings.ToUpper(own.size)
+		size := args.Count(own.size, network.MaxProcessors)
+		if err := args.End(); err != nil {
+			return Network{}, badForm(text, err)
 		}
-		sizes = append(sizes, int(size))
+		return own.plan(size)
 	}
-	if len(sizes) != len(strings.Fields(f.usage)) && (len(sizes) == 0 || !strings.HasSuffix(f.usage, "...")) {
-		return Network{}, fmt.Errorf("network %s is not of the form '%s %s'; remember the quotes", suggest.Quote(text), words[0], f.usage)
+	shape := netspec.ReadShape(name, args, slices.Collect(maps.Keys(packetOnly))...)
+	if err := args.End(); err != nil {
+		return Network{}, badForm(text, err)
 	}
-	return f.plan(sizes, protocol)
-}
-
-func banyanFamily(cylindrical bool) func([]int, network.Protocol) (Network, error) {
-	return func(n []int, protocol network.Protocol) (Network, error) {
-		shape := network.BanyanShape{Spread: n[0], Fanout: n[1], Levels: n[2], Cylindrical: cylindrical}
-		topology, err := network.NewBanyan(shape, protocol)
-		if err != nil {
-			return Network{}, err
-		}
-		w, _ := banyan.New(shape) // the shape has just been checked
-		sources := w.Processors()
-		if protocol == network.DES {
-			sources = w.Sources()
-		}
-		// A source at the apex is as near to a memory as the processor across from it.
-		distance := func(from, to int) int {
-			return 1 + w.Reflect(int(int64(from)*int64(w.Processors())/int64(sources)), to).Top
-		}
-		return Network{
-			Name: w.String(), Kind: Banyan, Cost: w.Cost(),
-			Space: pattern.Space{Sources: sources, Sinks: w.Processors(), Shared: protocol != network.DES, Distance: distance},
-			build: func(o packet.Options) (*packet.Network, error) { return packet.NewBanyan(topology, o) },
-		}, nil
+	if shape.Fixed == nil {
+		return Network{}, badForm(text, fmt.Errorf("the size is missing; write '%s'", strings.NewReplacer("[", "", "]", "").Replace(args.Usage)))
 	}
-}
-
-func planDirect(t network.Topology, err error) (Network, error) {
+	topology, err := shape.Holding(0, protocol)
 	if err != nil {
 		return Network{}, err
 	}
+	switch t := topology.(type) {
+	case *network.Banyan:
+		return planBanyan(t), nil
+	case network.Direct:
+		return planDirect(t), nil
+	}
+	return Network{}, fmt.Errorf("there is no packet model of network %v; replay a log on it with 'contention links'", topology)
+}
+
+// packetOnly are the networks that are no topology of a model. Each has one size.
+var packetOnly = map[string]struct {
+	size string
+	plan func(int) (Network, error)
+}{"butterfly": {"stages", planButterfly}, "switch": {"ports", planSwitch}}
+
+func badForm(text string, err error) error {
+	return fmt.Errorf("network %s: %w", suggest.Quote(text), err)
+}
+
+func planBanyan(b *network.Banyan) Network {
+	w, _ := banyan.New(banyan.Shape(b.Shape())) // the topology has checked its shape
+	sources, doubleEnded := w.Processors(), b.Protocol() == network.DES
+	if doubleEnded {
+		sources = w.Sources()
+	}
+	// A source at the apex is as near to a memory as the processor across from it.
+	distance := func(from, to int) int {
+		return 1 + w.Reflect(int(int64(from)*int64(w.Processors())/int64(sources)), to).Top
+	}
+	return Network{
+		Name: b.String(), Kind: Banyan, Cost: w.Cost(),
+		Space: pattern.Space{Sources: sources, Sinks: w.Processors(), Shared: !doubleEnded, Distance: distance},
+		build: func(o packet.Options) (*packet.Network, error) { return packet.NewBanyan(b, o) },
+	}
+}
+
+func planDirect(t network.Direct) Network {
 	distance := func(from, to int) int { return t.Distance(network.Node(from), network.Node(to)) }
 	return Network{
 		Name: t.String(), Kind: Direct,
 		Space: pattern.Space{Sources: t.Processors(), Sinks: t.Processors(), Shared: true, Distance: distance},
-		build: func(o packet.Options) (*packet.Network, error) { return packet.NewDirect(t.(network.Direct), o) },
-	}, nil
+		build: func(o packet.Options) (*packet.Network, error) { return packet.NewDirect(t, o) },
+	}
 }
 
 func planButterfly(stages int) (Network, error) {

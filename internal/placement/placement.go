@@ -1,4 +1,4 @@
-package model
+package placement
 
 import (
 	"slices"
@@ -37,7 +37,7 @@ type Placement struct {
 	// numbers for the processors are the ones that results use.
 	Channels [collective.Routines]Channel
 
-	cpuSpeeds []cpuSpeed
+	cpuSpeeds []CPUSpeed
 }
 
 // A Channel is how the messages of one routine travel.
@@ -47,7 +47,7 @@ type Channel struct {
 	EagerLimit network.Bytes
 
 	mapping    mapping
-	algorithms []sizedAlgorithm
+	algorithms []SizedAlgorithm
 }
 
 // Processor returns where a rank runs, in the channel's network.
@@ -57,11 +57,11 @@ func (c *Channel) Processor(rank int) network.Node { return c.mapping.processor(
 func (p *Placement) Algorithm(r collective.Routine, members int, piece network.Bytes) collective.Algorithm {
 	for _, choice := range slices.Backward(p.Channels[r].algorithms) {
 		switch {
-		case piece <= choice.above:
-		case choice.algorithm == collective.Auto:
+		case piece <= choice.Above:
+		case choice.Algorithm == collective.Auto:
 			return collective.Choose(r, members, piece)
 		default:
-			return choice.algorithm
+			return choice.Algorithm
 		}
 	}
 	return collective.Direct
@@ -85,8 +85,8 @@ func (p *Placement) Compute(processor network.Node, recorded network.Time) netwo
 
 func (p *Placement) scale(processor network.Node, recorded network.Time) network.Time {
 	for _, speed := range slices.Backward(p.cpuSpeeds) {
-		if speed.on == nil || slices.ContainsFunc(speed.on, func(s span) bool { return s.first <= processor && processor <= s.last }) {
-			return units.Picoseconds(float64(recorded) / speed.factor)
+		if speed.On == nil || slices.ContainsFunc(speed.On, func(s Span) bool { return s.First <= processor && processor <= s.Last }) {
+			return units.Picoseconds(float64(recorded) / speed.Factor)
 		}
 	}
 	return recorded

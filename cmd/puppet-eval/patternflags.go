@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,98 +9,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-
-	"github.com/alecthomas/kong"
 
 	"github.com/puppet-sim/puppet/des/lockstep"
-	"github.com/puppet-sim/puppet/des/packet"
 	"github.com/puppet-sim/puppet/internal/logfile"
 	"github.com/puppet-sim/puppet/internal/suggest"
-	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/internal/traffic"
 	"github.com/puppet-sim/puppet/internal/traffic/pattern"
-	"github.com/puppet-sim/puppet/network"
 )
-
-type rateList []float64
-
-// Decode takes the next word even if it starts with a minus, to say what is
-// wrong with it.
-func (l *rateList) Decode(flag *kong.DecodeContext) error {
-	token := flag.Scan.Pop()
-	words := strings.FieldsFunc(token.String(), func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
-	if token.IsEOL() || len(words) == 0 {
-		return errors.New("give a list such as 0.1,0.3,0.5")
-	}
-	for _, word := range words {
-		rate, err := strconv.ParseFloat(word, 64)
-		if err != nil {
-			return fmt.Errorf("%s is not a number; give a list such as 0.1,0.3,0.5", suggest.Quote(word))
-		}
-		if err := traffic.CheckRate(rate); err != nil {
-			if strings.Contains(token.String(), "0,"+word) && !strings.Contains(word, ".") {
-				err = fmt.Errorf("%w; commas separate rates, so write decimals with a point", err)
-			}
-			return err
-		}
-		*l = append(*l, rate)
-	}
-	return nil
-}
-
-// named returns the value that a word names, in any letter case.
-func named[T fmt.Stringer](kind, word string, values ...T) (none T, err error) {
-	names := make([]string, len(values))
-	for i, value := range values {
-		if names[i] = value.String(); strings.EqualFold(word, names[i]) {
-			return value, nil
-		}
-	}
-	return none, suggest.Unknown(kind, word, names)
-}
-
-type switchFlags struct {
-	Buffer      string `group:"Switches" default:"16" help:"Packets that a queue holds, or unlimited."`
-	Protocol    string `group:"Switches" default:"des" help:"For a banyan: des, sefd or sehd."`
-	Arbitration string `group:"Switches" default:"random" help:"For a banyan: random, fixed or round-robin."`
-	OnConflict  string `group:"Switches" default:"stall" help:"For a direct network or a butterfly: stall, deflect or drop."`
-	Multicast   int    `group:"Switches" default:"1" help:"For the switch: the outputs that each packet is copied to."`
-	Queue       string `group:"Switches" default:"heap" help:"For the switch, the priority queue in each buffer: heap, radix, locked, concurrent, parallel, rcpq or bcpq."`
-}
-
-func (f switchFlags) network(spec string) (n traffic.Network, o packet.Options, err error) {
-	var faults [5]error
-	var protocol network.Protocol
-	protocol, faults[0] = named("protocol", f.Protocol, network.DES, network.SEFD, network.SEHD)
-	o.Arbitration, faults[1] = named("arbitration", f.Arbitration, network.RandomChoice, network.FixedPriority, network.RoundRobin)
-	o.OnConflict, faults[2] = named("way to lose a conflict", f.OnConflict, packet.Stall, packet.Deflect, packet.Drop)
-	o.Buffer, faults[3] = parseBuffer(f.Buffer)
-	n, faults[4] = traffic.ParseNetwork(spec, protocol)
-	if o.Multicast, o.Queue = f.Multicast, strings.ToLower(f.Queue); f.Multicast < 1 {
-		return n, o, fmt.Errorf("--multicast is %d; give 1 output or more", f.Multicast)
-	}
-	return n, o, cmp.Or(faults[:]...)
-}
-
-func parseBuffer(word string) (int, error) {
-	if strings.EqualFold(word, "unlimited") || strings.EqualFold(word, "unbounded") {
-		return 0, nil
-	}
-	packets, err := textin.ParseInt(word, "--buffer", network.MaxProcessors)
-	if err != nil || packets == 0 {
-		return 0, fmt.Errorf("--buffer is %s; give from 1 to %d packets, or unlimited", suggest.Quote(word), network.MaxProcessors)
-	}
-	return int(packets), nil
-}
-
-func (f switchFlags) describe(kind traffic.Kind) string {
-	return strings.ToLower(map[traffic.Kind]string{
-		traffic.Banyan: fmt.Sprintf("protocol %s, arbitration %s", f.Protocol, f.Arbitration),
-		traffic.Direct: "on conflict " + f.OnConflict,
-		traffic.Switch: fmt.Sprintf("multicast %d, queue %s", f.Multicast, f.Queue),
-	}[kind] + ", buffer " + f.Buffer)
-}
 
 type patternFlags struct {
 	Pattern     string   `group:"Traffic" placeholder:"NAME" help:"uniform (the default), hot-spot, local, bursty, bit-reversal, transpose, permutation, matrix or log."`
