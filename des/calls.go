@@ -23,8 +23,8 @@ func (w *worker) start(r *rank, e *tracelog.Entry) {
 		started = w.send(t, address{t.rank, e.To, e.Tag, realm}, e.Bytes, w.modeOf(e))
 	case tracelog.Recv:
 		started = w.receive(t, address{e.From, t.rank, e.Tag, realm})
-	case tracelog.Wait:
-		w.wait(r, e.Requests)
+	case tracelog.Wait, tracelog.Free:
+		w.endRequests(r, e)
 		return
 	default:
 		started = w.startOther(r, e, comm)
@@ -51,14 +51,19 @@ func (w *worker) modeOf(e *tracelog.Entry) (mode sendMode) {
 	return mode.limited(e.Bytes, &w.channels[collective.PointToPoint])
 }
 
-func (w *worker) wait(r *rank, ids []tracelog.Request) {
-	for _, id := range ids {
+// endRequests carries out a wait or a free.
+func (w *worker) endRequests(r *rank, e *tracelog.Entry) {
+	for _, id := range e.Requests {
 		found := r.takeFromTable(id)
 		if found == nil {
 			found = w.takeSparse(r, id)
 		}
-		if found != completedAtOnce {
+		switch {
+		case found == completedAtOnce:
+		case e.Call == tracelog.Wait:
 			w.await(&r.task, found)
+		default:
+			w.abandon(found)
 		}
 	}
 }
@@ -72,14 +77,6 @@ func (w *worker) startOther(r *rank, e *tracelog.Entry, comm *communicator) *req
 		return w.send(t, address{t.rank, e.To, e.Tag, realm}, e.Bytes, w.modeOf(e))
 	case tracelog.Probe:
 		return w.probe(t, address{e.From, t.rank, e.Tag, realm})
-	case tracelog.Free:
-		for _, id := range e.Requests {
-			found := r.takeFromTable(id)
-			if found == nil {
-				found = w.takeSparse(r, id)
-			}
-			w.abandon(found)
-		}
 	case tracelog.Region:
 		if r.detail != nil {
 			r.detail.region = e.Name

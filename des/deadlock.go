@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/puppet-sim/puppet/internal/collective"
 )
 
 // A DeadlockError says that some ranks can never finish, and what each waits for.
@@ -40,6 +42,8 @@ type need struct {
 	traffic
 }
 
+const toSend = "a message from rank %d"
+
 // diagnoseDeadlock needs a worker that holds every rank.
 func (w *worker) diagnoseDeadlock() error {
 	if len(w.workers) > 1 {
@@ -67,9 +71,26 @@ func (w *worker) diagnoseDeadlock() error {
 		if w.finished(n.peer) {
 			line += fmt.Sprintf(", but rank %d has finished", n.peer)
 		}
+		if other, ok := w.unreceived(n.peer, r); ok && n.verb == toSend && n.routine == collective.PointToPoint {
+			line += fmt.Sprintf("; it was sent one that does not match (%s)", other.label())
+		}
 		e.lines = append(e.lines, line)
 	}
 	return e
+}
+
+// unreceived returns the first, by tag, of the program's messages between two
+// ranks that no receive has matched.
+func (w *worker) unreceived(from, to Rank) (first traffic, found bool) {
+	for r := range w.unmatched() {
+		if r.from != from || r.to != to || r.lacks&itsReceive == 0 {
+			continue
+		}
+		if t := w.trafficOf(r.address); t.routine == collective.PointToPoint && (!found || t.compare(first) < 0) {
+			first, found = t, true
+		}
+	}
+	return first, found
 }
 
 func (w *worker) finished(r Rank) bool { return w.ranks[r] == nil }
@@ -97,7 +118,6 @@ func (w *worker) needs() map[Rank]need {
 			needs[t.rank] = n
 		}
 	}
-	const toSend = "a message from rank %d"
 	for r := range w.unmatched() {
 		switch t, m := w.trafficOf(r.address), r.message; {
 		case r.lacks&itsSend != 0:

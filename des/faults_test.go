@@ -25,6 +25,7 @@ func TestFaultsReadTheSameOnAnyThreads(t *testing.T) {
 		model, want string
 	}{
 		{logOf(t, ring...), "", "rank 7, entry 1 (recv), waits for a message from rank 8 (tag 0, communicator 0)\n  and 12 more"},
+		{logOf(t, "0 recv from=1 tag=2", "0 send to=0 bytes=0 tag=1"), "", "has finished; it was sent one that does not match (tag 1, communicator 0)"},
 		{logOf(t, "0 probe from=1 tag=2", ""), "", "(probe), waits for a message from rank 1 (tag 2, communicator 0), but rank 1 has finished"},
 		{logOf(t, "0 ibcast root=1 bytes=1 req=1; 0 wait req=1", ""), "", "entry 2 (wait), waits for a message from rank 1 (in MPI_Bcast, communicator 0)"},
 		{logOf(t, "0 ibarrier req=1; 0 wait req=1", "0 barrier"), "", "calls ibarrier, but rank 1 (entry 1) calls barrier"},

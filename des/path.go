@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/enum"
 )
 
 // A Step is a stretch of the critical path: the chain of work and messages,
@@ -31,6 +32,8 @@ const (
 	PayingOverhead                 // to send or receive
 	Travelling                     // a message
 )
+
+func (k StepKind) String() string { return enum.Name(k, "computing", "paying overhead", "travelling") }
 
 // A moment is a time and, when paths are traced, the chain of steps that made it
 // no earlier. Every rule takes the later of two moments, so the last exit's

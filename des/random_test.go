@@ -99,6 +99,9 @@ func (p *programmer) collective(comm tracelog.CommID) {
 	if e.Call = tracelog.Call(rapid.IntRange(int(tracelog.Barrier), int(tracelog.Alltoallv)).Draw(p.T, "call")); e.Call.HasRoot() {
 		e.Root = oneOf(p.T, members...)
 	}
+	if e.Call == tracelog.Barrier {
+		e.Bytes = 0
+	}
 	for i, rank := range members {
 		if e.Call == tracelog.Alltoallv || i == 0 && (e.Call >= tracelog.Gatherv || e.Call == tracelog.ReduceScatter) {
 			e.Bytes, e.Pieces = 0, nil

@@ -81,7 +81,7 @@ func (w *worker) runRank(r *rank) {
 				w.file(r, e.Request, sent)
 			}
 		case ordinary && e.Call == tracelog.Wait:
-			w.wait(r, e.Requests)
+			w.endRequests(r, e)
 		default:
 			w.start(r, e)
 		}

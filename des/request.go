@@ -65,7 +65,7 @@ func (w *worker) await(t *task, r *request) {
 func (w *worker) abandon(r *request) {
 	if r.lacks != 0 {
 		r.abandoned = true
-	} else if r != completedAtOnce {
+	} else {
 		w.recycle(r)
 	}
 }

@@ -11,9 +11,11 @@ import (
 )
 
 type (
-	// Time is an instant or a span of simulated time, in picoseconds.
+	// Time is an instant or a span of simulated time, in picoseconds. It is the
+	// type of [tracelog.Second] and the like, and has the methods Seconds and String.
 	Time = units.Time
 	// Total is a sum of times over many ranks, which one Time could not hold.
+	// It has those methods too, and in JSON is a number of picoseconds.
 	Total = units.Total
 	// Bytes is a size.
 	Bytes = units.Bytes

@@ -100,7 +100,8 @@ func (w *worker) warm(t *tile) {
 	for i := range t.mail {
 		to := t.mail[i].to - w.first
 		if r := w.ranks[to]; r != nil {
-			sum += byte(r.phase) + byte(r.lastCall) + r.cursor.Touch()
+			sum += byte(r.phase) + byte(r.lastCall)
+			r.cursor.Prefetch()
 		}
 		if r := w.inboxes[to]; r != nil {
 			sum += byte(r.lacks)

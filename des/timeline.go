@@ -3,6 +3,7 @@ package des
 import (
 	"github.com/puppet-sim/puppet/des/queue"
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -37,6 +38,10 @@ const (
 	MessageReceived            // its receive completes; this never comes if there is none
 	RequestCompleted           // what a non-blocking call started
 )
+
+func (k EventKind) String() string {
+	return enum.Name(k, "call started", "call ended", "message sent", "message arrived", "message received", "request completed")
+}
 
 // A Message is one message, of the program's own or of a collective.
 type Message struct {

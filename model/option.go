@@ -26,6 +26,17 @@ type option struct {
 	places int    // in its map
 }
 
+const linkSpeedAdvice = "a link's start-up time and rate go on one line, as in 'link-speed 1us 12.5GB/s'"
+
+// misnomers are the options that people look for, whose names are not near ours.
+var misnomers = map[string]string{
+	"latency": linkSpeedAdvice, "bandwidth": linkSpeedAdvice,
+	"topology":        "write 'network'",
+	"ranks":           "a log keeps the ranks that it was recorded with, so record one for each count",
+	"latency-scale":   "only 'puppet-sim sweep --vary' has it",
+	"bandwidth-scale": "only 'puppet-sim sweep --vary' has it",
+}
+
 // apply reads a line into the settings. They are spoilt if it fails.
 func (o *option) apply(text string, s *settings) error {
 	fields, err := textin.AppendFields(nil, text)
@@ -37,6 +48,9 @@ func (o *option) apply(text string, s *settings) error {
 		return ErrIsLog
 	}
 	kind, ok := options[name]
+	if advice, known := misnomers[name]; known {
+		return fmt.Errorf("unknown option %q; %s", name, advice)
+	}
 	if !ok {
 		return suggest.Unknown("option", name, slices.Sorted(maps.Keys(options)))
 	}
@@ -84,6 +98,9 @@ func (o *option) positiveSize() units.Bytes {
 }
 
 func (o *option) speed() network.Speed {
+	if o.More() && units.IsRate(o.Words[0]) {
+		o.Fail(fmt.Errorf("%s is a rate, but the time comes first; write '%s'", suggest.Quote(o.Words[0]), o.Usage))
+	}
 	return network.Speed{Startup: take(o, units.ParseTime), PerByte: take(o, units.ParsePerByte)}
 }
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/netspec"
 	"github.com/puppet-sim/puppet/internal/placement"
-	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -75,7 +75,7 @@ var options = map[string]optionKind{
 
 	"barrier-size": {usage: "SIZE", global: func(o *option, s *settings) { s.BarrierSize = o.size() }},
 	"coll-sendtype": {usage: "TYPE", global: func(o *option, s *settings) {
-		s.CollectiveSends = take(o, suggest.OneOf("send type", placement.Buffered, placement.Synchronous, placement.NoSpace))
+		s.CollectiveSends = take(o, enum.Parser("send type", placement.Buffered, placement.Synchronous, placement.NoSpace))
 	}},
 	"cores":     {usage: "N", global: readCores},
 	"cpu-speed": {usage: "FACTOR [on PROCESSOR...]", global: readCPUSpeed},
@@ -107,11 +107,11 @@ func (o *option) custom() (network.Topology, error) {
 }
 
 func (o *option) switching() network.Switching {
-	return take(o, suggest.OneOf("switching", network.StoreAndForward, network.CutThrough, network.Circuit, network.Wormhole))
+	return take(o, enum.Parser("switching", network.StoreAndForward, network.CutThrough, network.Circuit, network.Wormhole))
 }
 
 func (o *option) contention() network.Contention {
-	return take(o, suggest.OneOf("contention", network.NoContention, network.SharedBus, network.SharedPorts, network.SharedLinks, network.SharedQueues))
+	return take(o, enum.Parser("contention", network.NoContention, network.SharedBus, network.SharedPorts, network.SharedLinks, network.SharedQueues))
 }
 
 func (o *option) packetSize() units.Bytes {
@@ -130,7 +130,7 @@ const (
 
 func (h handshake) String() string { return string(h) }
 
-func (o *option) handshake() handshake { return take(o, suggest.OneOf("handshake", free, queued)) }
+func (o *option) handshake() handshake { return take(o, enum.Parser("handshake", free, queued)) }
 
 func (o *option) eagerLimit() units.Bytes {
 	if o.Keyword("unlimited") {
@@ -186,7 +186,7 @@ func (o *option) algorithm() placement.SizedAlgorithm {
 	for a := range collective.Auto + 1 {
 		all = append(all, a)
 	}
-	choice := placement.SizedAlgorithm{Algorithm: take(o, suggest.OneOf("algorithm", all...)), Above: math.MinInt64}
+	choice := placement.SizedAlgorithm{Algorithm: take(o, enum.Parser("algorithm", all...)), Above: math.MinInt64}
 	if o.Keyword("above") {
 		choice.Above = o.size()
 	}

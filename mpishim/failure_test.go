@@ -28,27 +28,27 @@ func TestFailures(t *testing.T) {
 	for want, program := range map[string]func(c *mpi.Comm){
 		"rank 1: @: Send: the destination is 3, but the communicator has ranks 0 to 2": on(1, func(c *mpi.Comm) { mpi.Send(c, one, 3, 0) }),
 
-		"rank 2: @: Irecv: the source is -7":   on(2, func(c *mpi.Comm) { mpi.Irecv(c, one, -7, 0) }),
-		"@: Isend: the tag is -1":              on(0, func(c *mpi.Comm) { mpi.Isend(c, one, 1, mpi.AnyTag) }),
-		"@: Bcast: the root is 5":              func(c *mpi.Comm) { mpi.Bcast(c, one, 5) },
-		"@: Send: string cannot be sent":       func(c *mpi.Comm) { mpi.Send(c, []string{"x"}, 0, 0) },
-		"@: Rsend: rank 1 has posted no":       on(0, func(c *mpi.Comm) { mpi.Rsend(c, one, 1, 0) }),
-		"@: Allgather: *has 2 elements*eeds 3": func(c *mpi.Comm) { mpi.Allgather(c, one, two) },
-		"@: Alltoall: 2 elements do not":       func(c *mpi.Comm) { mpi.Alltoall(c, two, two) },
-		"@: Allgatherv: there are 2 counts":    func(c *mpi.Comm) { mpi.Allgatherv(c, one, two, two) },
-		"@: Scatterv: the count for rank 1":    func(c *mpi.Comm) { mpi.Scatterv(c, two, []int{1, -1, 1}, one, 0) },
-		"@: Allreduce: the operation is nil":   func(c *mpi.Comm) { mpi.Allreduce(c, one, one, nil) },
-		"@: Cart: a grid of [2 2] cannot":      func(c *mpi.Comm) { c.Cart([]int{2, 2}, nil) },
-		"@: Create: the group is [0 1 5]":      func(c *mpi.Comm) { c.Create(mpi.Group{0, 1, 5}) },
-		"@: Compute: the time is -1s":          func(c *mpi.Comm) { c.Compute(-time.Second) },
-		"@: Start: the request is not pers":    func(c *mpi.Comm) { c.Ibarrier().Start() },
-		"@: Free: only a send":                 func(c *mpi.Comm) { mpi.Irecv(c, one, 0, 0).Free() },
-		"@: Barrier: the communicator has bee": func(c *mpi.Comm) { dup := c.Dup(); dup.Free(); dup.Barrier() },
-		"rank 1: @: Abort: out of cheese":      on(1, func(c *mpi.Comm) { c.Abort(errors.New("out of cheese")) }),
-		"returned with 1 requests in progress": func(c *mpi.Comm) { mpi.Irecv(c, one, 0, 0) },
-		"rank 1 panicked: oops*@":              on(1, func(*mpi.Comm) { panic("oops") }),
-		"rank 1 called runtime.Goexit":         on(1, func(*mpi.Comm) { runtime.Goexit() }),
-		"panicked: *nil communicator*@":        func(c *mpi.Comm) { c.Split(mpi.Undefined, 0).Barrier() },
+		"rank 2: @: Irecv: the source is -7":        on(2, func(c *mpi.Comm) { mpi.Irecv(c, one, -7, 0) }),
+		"@: Isend: the tag is -1":                   on(0, func(c *mpi.Comm) { mpi.Isend(c, one, 1, mpi.AnyTag) }),
+		"@: Bcast: the root is 5":                   func(c *mpi.Comm) { mpi.Bcast(c, one, 5) },
+		"@: Send: string cannot be sent":            func(c *mpi.Comm) { mpi.Send(c, []string{"x"}, 0, 0) },
+		"@: Rsend: rank 1 has posted no":            on(0, func(c *mpi.Comm) { mpi.Rsend(c, one, 1, 0) }),
+		"@: Allgather: *has 2 elements*eeds 3":      func(c *mpi.Comm) { mpi.Allgather(c, one, two) },
+		"@: Alltoall: 2 elements do not":            func(c *mpi.Comm) { mpi.Alltoall(c, two, two) },
+		"@: Allgatherv: there are 2 counts":         func(c *mpi.Comm) { mpi.Allgatherv(c, one, two, two) },
+		"@: Scatterv: the count for rank 1":         func(c *mpi.Comm) { mpi.Scatterv(c, two, []int{1, -1, 1}, one, 0) },
+		"@: Allreduce: the operation is nil":        func(c *mpi.Comm) { mpi.Allreduce(c, one, one, nil) },
+		"@: Cart: a grid of [2 2] cannot":           func(c *mpi.Comm) { c.Cart([]int{2, 2}, nil) },
+		"@: Create: the group is [0 1 5]":           func(c *mpi.Comm) { c.Create(mpi.Group{0, 1, 5}) },
+		"@: Compute: the time is -1s":               func(c *mpi.Comm) { c.Compute(-time.Second) },
+		"@: Start: the request is not pers":         func(c *mpi.Comm) { c.Ibarrier().Start() },
+		"@: Free: only a send":                      func(c *mpi.Comm) { mpi.Irecv(c, one, 0, 0).Free() },
+		"@: Barrier: the communicator has bee":      func(c *mpi.Comm) { dup := c.Dup(); dup.Free(); dup.Barrier() },
+		"rank 1: @: Abort: out of cheese":           on(1, func(c *mpi.Comm) { c.Abort(errors.New("out of cheese")) }),
+		"returned without ending 1 of its requests": func(c *mpi.Comm) { mpi.Irecv(c, one, 0, 0) },
+		"rank 1 panicked: oops*@":                   on(1, func(*mpi.Comm) { panic("oops") }),
+		"rank 1 called runtime.Goexit":              on(1, func(*mpi.Comm) { runtime.Goexit() }),
+		"panicked: *nil communicator*@":             func(c *mpi.Comm) { c.Split(mpi.Undefined, 0).Barrier() },
 
 		"@: Recv: *has 2 elements, but the buffer has room for 1": func(c *mpi.Comm) { mpi.Send(c, two, c.Rank(), 0); mpi.Recv(c, one, c.Rank(), 0) },
 		"@: Wait: *holds int, but the buffer holds float64": func(c *mpi.Comm) {
@@ -72,7 +72,7 @@ func TestFailures(t *testing.T) {
 		},
 
 		"deadlock: 3 of 3 ranks can never finish\n" +
-			"  rank 1: @: Recv: waits for a message with tag 4 from rank 2\n" +
+			"  rank 1: @: Recv: waits for a message with tag 4 from rank 2; it was sent a message with tag 5\n" +
 			"  rank 2: @: Ssend: waits for rank 1 to receive a message with tag 5\n" +
 			"  rank 0: @: Barrier: waits for rank 1 to join the barrier": func(c *mpi.Comm) {
 			switch c.Rank() {

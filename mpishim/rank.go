@@ -49,7 +49,7 @@ func runRank(process backend.Process, log *tracelog.Writer, alwaysTimed bool, pr
 	program(comm)
 	r.enter()
 	if r.active > 0 {
-		return fmt.Errorf("rank %d returned with %d requests in progress; wait for them first", number, r.active)
+		return fmt.Errorf("rank %d returned without ending %d of its requests; wait for each that Isend, Irecv or the like has started", number, r.active)
 	}
 	r.log.Finalize()
 	return r.log.Err()

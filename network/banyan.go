@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/puppet-sim/puppet/internal/banyan"
+	"github.com/puppet-sim/puppet/internal/enum"
 )
 
 // A BanyanShape names a banyan.
@@ -29,7 +30,7 @@ const (
 	SEHD
 )
 
-func (p Protocol) String() string { return nameOf(p, "des", "sefd", "sehd") }
+func (p Protocol) String() string { return enum.Name(p, "des", "sefd", "sehd") }
 
 // Arbitration is how a switch chooses among packets that want the same queue.
 type Arbitration uint8
@@ -41,7 +42,7 @@ const (
 	RoundRobin                // the first port after the one that won last
 )
 
-func (a Arbitration) String() string { return nameOf(a, "random", "fixed", "round-robin") }
+func (a Arbitration) String() string { return enum.Name(a, "random", "fixed", "round-robin") }
 
 // A Banyan is a multistage topology with Fanout^(Levels+1) processors at its
 // base. Switches are numbered after them, level by level from the base.

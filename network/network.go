@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
@@ -46,7 +47,9 @@ const (
 	Wormhole                         // (d − 1 + ⌈s/flit⌉)·t(flit)
 )
 
-func (s Switching) String() string { return nameOf(s, "packet", "cut-through", "circuit", "wormhole") }
+func (s Switching) String() string {
+	return enum.Name(s, "packet", "cut-through", "circuit", "wormhole")
+}
 
 // Contention is what messages share.
 type Contention uint8
@@ -60,14 +63,7 @@ const (
 	SharedQueues            // the switches' queues, packet by packet
 )
 
-func (c Contention) String() string { return nameOf(c, "none", "bus", "ports", "links", "packets") }
-
-func nameOf[E ~uint8](value E, names ...string) string {
-	if int(value) >= len(names) {
-		return fmt.Sprint(uint8(value))
-	}
-	return names[value]
-}
+func (c Contention) String() string { return enum.Name(c, "none", "bus", "ports", "links", "packets") }
 
 // Time returns how long a message alone takes between two processors. It is
 // false if there is no route.

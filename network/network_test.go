@@ -43,7 +43,7 @@ func TestTimeByHand(t *testing.T) {
 
 func ExampleNetwork_Time() {
 	cube, _ := Hypercube(3)
-	net := Network{Topology: cube, Speed: Speed{Startup: 10e6, PerByte: 1000}} // picoseconds
+	net := Network{Topology: cube, Speed: Speed{Startup: 10 * Microsecond, PerByte: PerByte(Nanosecond)}}
 	fmt.Println(&net)
 	fmt.Println(net.Time(0, 7, 4000))
 	// Output:

@@ -18,6 +18,14 @@ type (
 	PerByte = units.PerByte
 )
 
+// Spans of time. [Time] also has the methods Seconds and String.
+const (
+	Nanosecond  = units.Nanosecond
+	Microsecond = units.Microsecond
+	Millisecond = units.Millisecond
+	Second      = units.Second
+)
+
 // A Node is a vertex of a topology. Processors count from 0, and the switches
 // of an indirect network follow them.
 type Node int32

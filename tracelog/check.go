@@ -3,6 +3,7 @@ package tracelog
 import (
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/units"
@@ -15,14 +16,6 @@ const (
 	maxNameLength = 4096
 )
 
-// Mnemonic returns the call as the text form spells it, such as "isend".
-func (e *Entry) Mnemonic() string {
-	if e.Nonblocking {
-		return "i" + e.Call.String()
-	}
-	return e.Call.String()
-}
-
 // check reports what is wrong with an entry, taken alone.
 func (e *Entry) check(ranks int) error {
 	if !e.Call.known() {
@@ -34,11 +27,14 @@ func (e *Entry) check(ranks int) error {
 			return err
 		}
 	}
-	switch {
+	allowed, _ := e.textFields()
+	switch unused := e.given() &^ allowed; {
 	case e.Nonblocking && !fields.has(hasRequest):
 		return fmt.Errorf("%v has no non-blocking form", e.Call)
 	case len(e.Pieces) > 0 && !fields.has(hasPieces):
 		return fmt.Errorf("%v takes one size, not a list", e.Call)
+	case unused != 0:
+		return fmt.Errorf("%s does not use the field %s, so leave it zero", e.Mnemonic(), fieldNames[bits.TrailingZeros16(uint16(unused))])
 	case e.Compute < 0 || e.Bytes < 0 || e.Tag < 0 || e.RecvTag < 0 || e.Comm < 0 || e.Request < 0,
 		len(e.Pieces) > 0 && slices.Min(e.Pieces) < 0, len(e.Requests) > 0 && slices.Min(e.Requests) < 0:
 		return fmt.Errorf("%v has a negative time, size, tag, communicator or request", e.Call)
@@ -50,6 +46,22 @@ func (e *Entry) check(ranks int) error {
 		return fmt.Errorf("the region's name is past the limit of %d bytes", maxNameLength)
 	}
 	return nil
+}
+
+// fieldNames are in the order of their bits in a fieldSet.
+var fieldNames = [...]string{"To", "From", "Root", "Bytes", "Tag", "RecvTag", "Comm", "Any", "Name", "Pieces", "Request", "Requests"}
+
+// given returns the fields that are not zero.
+func (e *Entry) given() (fields fieldSet) {
+	for bit, set := range [len(fieldNames)]bool{
+		e.To != 0, e.From != 0, e.Root != 0, e.Bytes != 0, e.Tag != 0, e.RecvTag != 0, e.Comm != 0, e.Any, e.Name != "",
+		len(e.Pieces) > 0, e.Request != 0, len(e.Requests) > 0,
+	} {
+		if set {
+			fields |= 1 << bit
+		}
+	}
+	return fields
 }
 
 func checkRank(rank Rank, ranks int) error {

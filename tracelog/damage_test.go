@@ -147,3 +147,19 @@ func FuzzChunk(f *testing.F) {
 	f.Add([]byte{0, byte(Send) | flagCompute | flagNonblocking | flagMore, flagBytes, 8, 9, 0, byte(Wait), 1, byte(Region), 1, 'x', byte(Finalize)})
 	f.Fuzz(func(t *testing.T, payload []byte) { survives(t, forged(payload), (*Log).WriteBinary) })
 }
+
+func TestAWriterRefusesFieldsThatTheCallDoesNotUse(t *testing.T) {
+	for want, e := range map[string]Entry{
+		"wait does not use the field Request,":   {Call: Wait, Request: 1},
+		"send does not use the field Request,":   {Call: Send, Request: 1},
+		"isend does not use the field Requests,": {Call: Send, Nonblocking: true, Requests: []Request{1}},
+		"bcast does not use the field From,":     {Call: Bcast, From: 1},
+		"recv does not use the field RecvTag,":   {Call: Recv, RecvTag: 7},
+		"barrier does not use the field Name,":   {Call: Barrier, Name: "sync"},
+	} {
+		err := must(NewWriter(io.Discard, Header{Ranks: 2})).Write(0, &e)
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}

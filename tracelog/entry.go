@@ -3,7 +3,8 @@ package tracelog
 import "github.com/puppet-sim/puppet/internal/units"
 
 type (
-	// Time is a span of CPU time, in picoseconds.
+	// Time is a span of CPU time, in picoseconds. For a time.Duration d, write
+	// Time(d) * Nanosecond.
 	Time = units.Time
 	// Bytes is the size of a message.
 	Bytes = units.Bytes
@@ -19,13 +20,21 @@ type (
 	Request int64
 )
 
+// Spans of time. [Time] also has the methods Seconds and String.
+const (
+	Nanosecond  = units.Nanosecond
+	Microsecond = units.Microsecond
+	Millisecond = units.Millisecond
+	Second      = units.Second
+)
+
 // World is the communicator of all ranks, which needs no declaration.
 const World CommID = 0
 
 // MaxRanks is the most ranks that a log can have.
 const MaxRanks = 1 << 24
 
-// An Entry is one call by one rank. Fields that its call does not use are zero.
+// An Entry is one call by one rank. Fields that its call does not use must be zero.
 type Entry struct {
 	Compute     Time // CPU time spent since the rank's previous call
 	Call        Call
@@ -47,6 +56,14 @@ type Entry struct {
 	Request  Request   // what a non-blocking call starts
 	Requests []Request // what Wait or Free ends
 	Name     string    // Region
+}
+
+// Mnemonic returns the call as the text form spells it, such as "isend".
+func (e *Entry) Mnemonic() string {
+	if e.Nonblocking {
+		return "i" + e.Call.String()
+	}
+	return e.Call.String()
 }
 
 // A Header describes the run that a log records.

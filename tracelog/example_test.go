@@ -16,12 +16,11 @@ func Example() {
 			log.Fatal(err)
 		}
 	}
-	const microsecond tracelog.Time = 1e6
 
 	var file bytes.Buffer
 	w, err := tracelog.NewWriter(&file, tracelog.Header{Ranks: 2})
 	check(err)
-	check(w.Write(0, &tracelog.Entry{Compute: 5 * microsecond, Call: tracelog.Send, To: 1, Bytes: 64}))
+	check(w.Write(0, &tracelog.Entry{Compute: 5 * tracelog.Microsecond, Call: tracelog.Send, To: 1, Bytes: 64}))
 	check(w.Write(1, &tracelog.Entry{Call: tracelog.Recv, From: 0}))
 	check(w.Write(0, &tracelog.Entry{Call: tracelog.Finalize}))
 	check(w.Write(1, &tracelog.Entry{Call: tracelog.Finalize}))

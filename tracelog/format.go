@@ -108,10 +108,3 @@ func appendDecimals[N number](b []byte, list []N) []byte {
 	}
 	return b
 }
-
-func appendRunText(b []byte, first, last Rank) []byte {
-	if b = appendDecimal(b, first); last > first {
-		b = appendDecimal(append(b, '-'), last)
-	}
-	return b
-}

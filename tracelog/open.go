@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
+
+	"github.com/puppet-sim/puppet/internal/filelist"
 )
 
 // ErrNotLog is the cause when an input is in neither form.
@@ -42,10 +43,8 @@ func (l *loader) addPaths(paths []string) (err error) {
 	if len(paths) == 0 {
 		return errors.New("no log was named")
 	}
-	if l.log.name = paths[0]; len(paths) > 1 {
-		l.log.name = fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)
-	}
-	if l.log.files, err = listFiles(paths); err != nil {
+	l.log.name = filelist.Name(paths)
+	if l.log.files, err = filelist.Expand(paths); err != nil {
 		return err
 	}
 	for _, path := range l.log.files {
@@ -54,30 +53,6 @@ func (l *loader) addPaths(paths []string) (err error) {
 		}
 	}
 	return nil
-}
-
-func listFiles(paths []string) ([]string, error) {
-	var files []string
-	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
-			files = append(files, path)
-			continue
-		}
-		entries, err := os.ReadDir(path)
-		if err != nil {
-			return nil, err
-		}
-		before := len(files)
-		for _, entry := range entries {
-			if !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-				files = append(files, filepath.Join(path, entry.Name()))
-			}
-		}
-		if len(files) == before {
-			return nil, fmt.Errorf("%s: the folder is empty; it should hold a log for each rank", path)
-		}
-	}
-	return files, nil
 }
 
 // addFile keeps a lone binary file open, to be read in place. Any other is

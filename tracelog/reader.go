@@ -29,6 +29,7 @@ type Cursor struct {
 	position uint32
 	next     chunkID
 	rank     Rank
+	fetched  byte // keeps the loads in Prefetch from being optimised away
 	usual
 }
 
@@ -46,16 +47,13 @@ func (l *Log) Start(rank Rank) Cursor {
 	return Cursor{rank: rank, next: l.index.first[rank]}
 }
 
-// Touch loads the cursor's next entries into the processor's cache, so that a
-// reader of many ranks can overlap their misses. The result means nothing, but
-// must be kept, or the compiler drops the loads.
-func (c *Cursor) Touch() byte {
+// Prefetch loads the cursor's next entries into the processor's cache, so that a
+// reader of many ranks can overlap their misses. It is only a hint.
+func (c *Cursor) Prefetch() {
 	const cacheLine = 64
-	ahead := c.chunk[min(int(c.position), len(c.chunk)):]
-	if len(ahead) == 0 {
-		return 0
+	if ahead := c.chunk[min(int(c.position), len(c.chunk)):]; len(ahead) > 0 {
+		c.fetched = ahead[0] + ahead[min(cacheLine, len(ahead)-1)]
 	}
-	return ahead[0] + ahead[min(cacheLine, len(ahead)-1)]
 }
 
 // Consumed returns how much of [Log.Size] the reader has fetched.
@@ -138,32 +136,4 @@ func (r *Reader) intern(name []byte) string {
 		r.names[known] = known
 	}
 	return known
-}
-
-// A pageCache turns many small reads near one another into few system calls.
-type pageCache struct {
-	store io.ReaderAt
-	pages [16]struct {
-		offset int64
-		data   []byte
-	}
-}
-
-const pageSize = 8 << 10
-
-// read returns bytes of the store that are valid until the next call.
-func (p *pageCache) read(offset int64, length int) ([]byte, error) {
-	page := &p.pages[offset/pageSize%int64(len(p.pages))]
-	if offset < page.offset || offset+int64(length) > page.offset+int64(len(page.data)) {
-		page.offset = offset - offset%pageSize
-		need := int(offset-page.offset) + length
-		if cap(page.data) < need {
-			page.data = make([]byte, need+pageSize)
-		}
-		n, err := p.store.ReadAt(page.data[:max(need, pageSize)], page.offset)
-		if page.data = page.data[:n]; n < need {
-			return nil, err
-		}
-	}
-	return page.data[offset-page.offset:][:length], nil
 }

@@ -2,14 +2,14 @@ package tracelog
 
 import (
 	"bytes"
-	"fmt"
-	"os"
+
+	"github.com/puppet-sim/puppet/internal/scratch"
 )
 
 // A spool keeps the chunks of a log that cannot be read in place: text, a pipe
 // or many files. A small one stays in memory.
 type spool struct {
-	file    *os.File
+	file    *scratch.File
 	written int64
 	pending []byte
 }
@@ -37,16 +37,12 @@ func (s *spool) finish() error {
 
 func (s *spool) spill() (err error) {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "puppet-spool-"); err == nil {
-			// Where an open file can lose its name, not even a kill leaves it behind.
-			os.Remove(s.file.Name())
+		if s.file, err = scratch.Create("the log"); err != nil {
+			return err
 		}
 	}
-	if err == nil {
-		_, err = s.file.Write(s.pending)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot keep a working copy of the log (TMPDIR sets where): %w", err)
+	if _, err := s.file.Write(s.pending); err != nil {
+		return err
 	}
 	s.written += int64(len(s.pending))
 	s.pending = s.pending[:0]
@@ -64,6 +60,5 @@ func (s *spool) Close() error {
 	if s.file == nil {
 		return nil
 	}
-	defer os.Remove(s.file.Name())
 	return s.file.Close()
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/logfile"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -61,7 +62,10 @@ func (c *command) Run(ctx context.Context, console *cli.Console) error {
 	if c.Output == "" {
 		return write(console.Out)
 	}
-	return wholefile.Write(c.Output, log.Files(), write)
+	if err := outfile.Check(log.Files(), outfile.File{Path: c.Output, Kind: outfile.Log}); err != nil {
+		return err
+	}
+	return wholefile.Write(c.Output, write)
 }
 
 func (c *command) open(ctx context.Context, console *cli.Console) (*tracelog.Log, error) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des/lockstep"
 	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/summary"
 	"github.com/puppet-sim/puppet/internal/traffic/sfl"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 )
@@ -44,7 +45,7 @@ func (c *conclusionsCommand) Run(ctx context.Context, console *cli.Console) erro
 	var text strings.Builder
 	for _, v := range verdicts {
 		if c.Plots != "" {
-			if err := wholefile.Write(filepath.Join(c.Plots, fmt.Sprintf("sfl-%02d.svg", v.Number)), nil, v.Figure().WriteSVG); err != nil {
+			if err := wholefile.Write(filepath.Join(c.Plots, fmt.Sprintf("sfl-%02d.svg", v.Number)), v.Figure().WriteSVG); err != nil {
 				return err
 			}
 		}
@@ -55,7 +56,7 @@ func (c *conclusionsCommand) Run(ctx context.Context, console *cli.Console) erro
 		fmt.Fprintf(&text, "%2d. %s: %s\n    Test: %s\n    %s\n", v.Number, v.Claim, outcome, v.Test, v.Finding)
 	}
 	if c.JSON {
-		return printTrafficJSON(console, map[string][]sfl.Verdict{"conclusions": verdicts})
+		return summary.WriteJSON(console.Out, map[string][]sfl.Verdict{"conclusions": verdicts})
 	}
 	_, err = io.WriteString(console.Out, text.String())
 	return err

@@ -26,7 +26,7 @@ func TestFitWritesWholeFilesOrNone(t *testing.T) {
 	}{
 		{lineTable, "out.model", "out.svg", ""},
 		{lineTable, "in.csv", "out.svg", "also an input"},
-		{lineTable, "out.model", "./out.model", "the same file"},
+		{lineTable, "out.model", "./out.model", "named twice"},
 		{lineTable, "missing/out.model", "out.svg", "cannot write"},
 		{"8,1e-6\n", "out.model", "out.svg", "in.csv: a fit needs"},
 	} {

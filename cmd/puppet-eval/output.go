@@ -1,12 +1,11 @@
 package main
 
 import (
-	"errors"
 	"io"
-	"path/filepath"
 
 	"github.com/puppet-sim/puppet/internal/calibrate"
 	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 )
 
@@ -18,24 +17,13 @@ type modelOutput struct {
 
 // check tries the files, so that a bad name costs no measurement.
 func (o modelOutput) check(inputs ...string) error {
-	if o.Plot != "" && filepath.Clean(o.Plot) == filepath.Clean(o.Output) {
-		return errors.New("--output and --plot name the same file; choose two names")
-	}
-	for _, path := range []string{o.Output, o.Plot} {
-		if path == "" {
-			continue
-		}
-		if err := wholefile.Check(path, inputs); err != nil {
-			return err
-		}
-	}
-	return nil
+	return outfile.Check(inputs, outfile.File{Path: o.Output, Kind: outfile.Model}, outfile.File{Path: o.Plot, Kind: outfile.Plot})
 }
 
 // write follows check.
 func (o modelOutput) write(console *cli.Console, fit *calibrate.Calibration) error {
 	if o.Plot != "" {
-		if err := wholefile.Write(o.Plot, nil, fit.Figure().WriteSVG); err != nil {
+		if err := wholefile.Write(o.Plot, fit.Figure().WriteSVG); err != nil {
 			return err
 		}
 	}
@@ -46,5 +34,5 @@ func (o modelOutput) write(console *cli.Console, fit *calibrate.Calibration) err
 	if o.Output == "" {
 		return writeModel(console.Out)
 	}
-	return wholefile.Write(o.Output, nil, writeModel)
+	return wholefile.Write(o.Output, writeModel)
 }

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/puppet-sim/puppet/des/packet"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/netspec"
-	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/traffic"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -26,7 +26,7 @@ func (f switchFlags) network(spec string) (n traffic.Network, o packet.Options, 
 	var protocol network.Protocol
 	protocol, faults[0] = netspec.ParseProtocol(f.Protocol)
 	o.Arbitration, faults[1] = netspec.ParseArbitration(f.Arbitration)
-	o.OnConflict, faults[2] = suggest.OneOf("way to lose a conflict", packet.Stall, packet.Deflect, packet.Drop)(f.OnConflict)
+	o.OnConflict, faults[2] = enum.Parser("way to lose a conflict", packet.Stall, packet.Deflect, packet.Drop)(f.OnConflict)
 	o.Buffer, faults[3] = netspec.ParseBuffer(f.Buffer)
 	n, faults[4] = traffic.ParseNetwork(spec, protocol)
 	if o.Multicast, o.Queue = f.Multicast, strings.ToLower(f.Queue); f.Multicast < 1 {

@@ -2,18 +2,17 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"math"
-	"path/filepath"
 
 	"github.com/alecthomas/kong"
 
 	"github.com/puppet-sim/puppet/des/lockstep"
 	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/outfile"
+	"github.com/puppet-sim/puppet/internal/summary"
 	"github.com/puppet-sim/puppet/internal/traffic"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 )
@@ -46,11 +45,11 @@ func (*trafficCommand) Help() string {
 }
 
 func (c *trafficCommand) Run(ctx context.Context, console *cli.Console, line *kong.Context) error {
-	switch {
-	case c.Rate == nil && c.Plot != "":
+	if c.Rate == nil && c.Plot != "" {
 		return errors.New("--plot draws against the rate; give some with --rate")
-	case c.Plot != "" && filepath.Clean(c.Plot) == filepath.Clean(c.CSV):
-		return errors.New("--csv and --plot name the same file; choose two names")
+	}
+	if err := outfile.Check(c.inputs(), outfile.File{Path: c.CSV, Kind: outfile.Table}, outfile.File{Path: c.Plot, Kind: outfile.Plot}); err != nil {
+		return err
 	}
 	e, err := c.experiment(console)
 	if err != nil {
@@ -70,17 +69,10 @@ func (c *trafficCommand) Run(ctx context.Context, console *cli.Console, line *ko
 		report.Setting += fmt.Sprintf(", %d cycles after %d", e.Cycles, e.WarmUp)
 	}
 
-	// The files are opened first, so that a bad name costs no simulation.
-	err = c.withFile(c.CSV, func(table io.Writer) error {
-		return c.withFile(c.Plot, func(picture io.Writer) error {
-			if err := measureTraffic(ctx, console, e, c.Rate, &report); err != nil {
-				return err
-			}
-			figure := traffic.Figure(report.Network, traffic.Curve{Name: report.Setting, Points: report.Points})
-			return errors.Join(report.WriteCSV(table), figure.WriteSVG(picture))
-		})
-	})
-	if err != nil {
+	if err := measureTraffic(ctx, console, e, c.Rate, &report); err != nil {
+		return err
+	}
+	if err := c.save(report); err != nil {
 		return err
 	}
 	return c.print(console, report)
@@ -135,14 +127,6 @@ func (c *trafficCommand) refuseUnused(line *kong.Context, n traffic.Network) err
 	return nil
 }
 
-// withFile has fill write the file at path, if there is a path.
-func (c *trafficCommand) withFile(path string, fill func(io.Writer) error) error {
-	if path == "" {
-		return fill(io.Discard)
-	}
-	return wholefile.Write(path, c.inputs(), fill)
-}
-
 func measureTraffic(ctx context.Context, console *cli.Console, e traffic.Experiment, rates []float64, report *traffic.Report) (err error) {
 	show, finish := console.Progress("simulating")
 	defer finish()
@@ -155,6 +139,18 @@ func measureTraffic(ctx context.Context, console *cli.Console, e traffic.Experim
 	return err
 }
 
+func (c *trafficCommand) save(report traffic.Report) error {
+	if c.CSV != "" {
+		if err := wholefile.Write(c.CSV, report.WriteCSV); err != nil {
+			return err
+		}
+	}
+	if c.Plot == "" {
+		return nil
+	}
+	return wholefile.Write(c.Plot, traffic.Figure(report.Network, traffic.Curve{Name: report.Setting, Points: report.Points}).WriteSVG)
+}
+
 func (c *trafficCommand) print(console *cli.Console, report traffic.Report) error {
 	if c.Counters {
 		if err := report.WriteCounters(console.Err); err != nil {
@@ -162,13 +158,7 @@ func (c *trafficCommand) print(console *cli.Console, report traffic.Report) erro
 		}
 	}
 	if c.JSON {
-		return printTrafficJSON(console, report)
+		return summary.WriteJSON(console.Out, report)
 	}
 	return report.WriteText(console.Out)
-}
-
-func printTrafficJSON[T any](console *cli.Console, document T) error {
-	encoder := json.NewEncoder(console.Out)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
 }

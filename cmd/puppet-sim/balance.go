@@ -9,6 +9,7 @@ import (
 	"github.com/puppet-sim/puppet/internal/balance"
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/logfile"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 )
 
@@ -49,9 +50,12 @@ func (c *balanceCommand) Run(ctx context.Context, console *cli.Console) error {
 		return err
 	}
 	defer log.Close()
+	if err := outfile.Check(append(machine.Files(), log.Files()...), outfile.File{Path: c.Output, Kind: outfile.Model}); err != nil {
+		return err
+	}
 	var output *wholefile.File
 	if c.Output != "" {
-		if output, err = wholefile.Create(c.Output, append(machine.Files(), log.Files()...)...); err != nil {
+		if output, err = wholefile.Create(c.Output); err != nil {
 			return err
 		}
 		defer output.Discard()

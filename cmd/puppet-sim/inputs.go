@@ -43,11 +43,20 @@ func (in operands) open(ctx context.Context, console *cli.Console) (*tracelog.Lo
 	if err == nil {
 		return log, machine, nil
 	}
-	if _, notModel := model.Load(in.log); notModel == nil {
+	if isModel(in.log) {
 		if machine == nil {
 			return nil, nil, fmt.Errorf("the log and the model are swapped: %s is a model; write '%s %s %[1]s'", in.log, in.command, in.model)
 		}
 		return nil, nil, fmt.Errorf("%s is a model, and the log comes first; write '%s LOG %[1]s'", in.log, in.command)
 	}
 	return nil, nil, err
+}
+
+// isModel reports whether a name is that of a model, without reading from a pipe.
+func isModel(name string) bool {
+	if name == "" || logfile.IsStream(name) {
+		return false
+	}
+	_, err := model.Load(name)
+	return err == nil
 }

@@ -13,13 +13,15 @@ Examples:
   puppet-sim melt.plog ethernet-1g --explain --report melt.html
   puppet-sim melt.plog cluster.model --set 'network torus 2 4' --json
   puppet-sim melt.plog --threads 2 --trace melt.paje
-  puppet-sim sweep melt.plog --vary 'network=ring,hypercube'`
+  puppet-sim sweep melt.plog --vary 'network=ring,hypercube'
+
+'puppet-sim predict --help' lists the flags of a prediction.`
 
 type commands struct {
 	cli.Flags
 	Predict  predictCommand  `cmd:"" default:"withargs" help:"Replay a log on a machine. The word 'predict' may be left out."`
 	Run      runCommand      `cmd:"" help:"Record a program, then predict."`
-	Sweep    sweepCommand    `cmd:"" help:"Predict on many machines, option values or rank counts."`
+	Sweep    sweepCommand    `cmd:"" help:"Predict on many machines, option values or logs."`
 	Balance  balanceCommand  `cmd:"" help:"Search for the best map of ranks to processors."`
 	Models   modelsCommand   `cmd:"" help:"List the built-in machines, or print one."`
 	Recorder recorderCommand `cmd:"" help:"Write out the C and Fortran recorder, to build and link by hand."`

@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/logfile"
+	"github.com/puppet-sim/puppet/internal/outfile"
 )
 
 type predictCommand struct {
@@ -25,13 +27,16 @@ func (*predictCommand) Help() string {
 }
 
 func (c *predictCommand) Run(ctx context.Context, console *cli.Console) error {
-	if err := checkDistinct(append(c.outputs(), c.PICL)); err != nil {
-		return err
+	if isModel(c.PICL) {
+		return fmt.Errorf("%s is a model, but a third argument names a trace to write; to compare machines, write 'puppet-sim sweep %s %s %[1]s'", c.PICL, c.Log, c.Model)
 	}
 	log, machine, err := operands{"puppet-sim", c.Log, c.Model, c.Set, &c.Reading}.open(ctx, console)
 	if err != nil {
 		return err
 	}
 	defer log.Close()
+	if err := c.checkOutputs(append(log.Files(), machine.Files()...), outfile.File{Path: c.PICL, Kind: outfile.Trace}); err != nil {
+		return err
+	}
 	return c.predict(ctx, console, log, machine, c.PICL)
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/explain"
+	"github.com/puppet-sim/puppet/internal/export"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/report"
 	"github.com/puppet-sim/puppet/internal/summary"
 	"github.com/puppet-sim/puppet/internal/wholefile"
@@ -22,31 +24,29 @@ type prediction struct {
 	traceFlags
 }
 
-// outputs returns the paths that the flags name.
-func (p *prediction) outputs() []string { return append([]string{p.Report}, p.Trace...) }
-
-// checkOutputs finds what predict would refuse to write, before there is a log.
-func (p *prediction) checkOutputs(inputs []string) error {
-	if p.Report != "" {
-		if err := wholefile.Check(p.Report, inputs); err != nil {
+// checkOutputs finds what is wrong with the files that the flags name, and one more.
+func (p *prediction) checkOutputs(inputs []string, other outfile.File) error {
+	files := []outfile.File{other, {Path: p.Report, Kind: outfile.Page}}
+	for _, path := range p.Trace {
+		if _, err := export.FormatOf(path); err != nil {
 			return err
 		}
+		files = append(files, outfile.File{Path: path, Kind: outfile.Trace})
 	}
-	return p.check(inputs)
+	return outfile.Check(inputs, files...)
 }
 
 // predict replays a log and writes all that the flags ask for, and a PICL trace
 // unless its path is empty.
 func (p *prediction) predict(ctx context.Context, console *cli.Console, log *tracelog.Log, machine *model.Machine, picl string) error {
-	inputs := append(log.Files(), machine.Files()...)
-	traces, err := p.open(inputs, log, picl)
+	traces, err := p.open(log, picl)
 	if err != nil {
 		return err
 	}
 	defer traces.discard()
 	var page *wholefile.File
 	if p.Report != "" {
-		if page, err = wholefile.Create(p.Report, inputs...); err != nil {
+		if page, err = wholefile.Create(p.Report); err != nil {
 			return err
 		}
 		defer page.Discard()

@@ -40,7 +40,7 @@ func (c *recorderCommand) Run(console *cli.Console) error {
 	const instructions = "README.txt"
 	names, _ := fs.Glob(pmpi.Sources(), "*.[ch]")
 	for _, name := range append(names, instructions) {
-		err := wholefile.Write(filepath.Join(c.Dir, name), nil, func(w io.Writer) error { return copySource(w, name) })
+		err := wholefile.Write(filepath.Join(c.Dir, name), func(w io.Writer) error { return copySource(w, name) })
 		if err != nil {
 			return err
 		}

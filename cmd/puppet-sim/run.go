@@ -8,8 +8,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strconv"
 
 	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/record"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 	"github.com/puppet-sim/puppet/model"
@@ -41,52 +44,62 @@ func (c *runCommand) Run(ctx context.Context, console *cli.Console) error {
 	if err != nil {
 		return err
 	}
-	inputs := append(machine.Files(), options.Command...)
-	if err := checkDistinct(append(c.outputs(), c.Log)); err != nil {
+	if err := c.checkOutputs(append(machine.Files(), options.Command...), outfile.File{Path: c.Log, Kind: outfile.Log}); err != nil {
 		return err
 	}
-	if err := c.checkOutputs(inputs); err != nil {
-		return err
-	}
-	if c.Log != "" {
-		if err := wholefile.Check(c.Log, inputs); err != nil {
-			return err
-		}
-	}
-
 	log, err := record.Run(ctx, options)
 	if err != nil {
 		return err
 	}
 	defer log.Close()
+	c.warnOfStrayFlags(console, log.Header().Ranks)
 	if c.Log != "" {
 		if err := save(ctx, log, c.Log); err != nil {
-			return rescue(ctx, log, err)
+			return rescue(ctx, console, log, err)
 		}
 	}
 	if !c.JSON {
 		fmt.Fprintln(console.Out)
 	}
 	if err = c.predict(ctx, console, log, machine, ""); err != nil && c.Log == "" {
-		return rescue(ctx, log, err)
+		return rescue(ctx, console, log, err)
 	}
 	return err
 }
 
-func save(ctx context.Context, log *tracelog.Log, path string) error {
-	return wholefile.Write(path, nil, func(w io.Writer) error { return log.WriteBinary(cli.Interruptible(ctx, w)) })
+// warnOfStrayFlags looks for flags that seem meant for us, but follow a program
+// that no -- set apart.
+func (c *runCommand) warnOfStrayFlags(console *cli.Console, ranks int) {
+	if c.Command[0] == "--" {
+		return
+	}
+	for i, arg := range c.Command {
+		ours := slices.Contains([]string{"--model", "--log", "--json", "--set", "--explain", "--report", "--trace"}, arg)
+		ignoredCount := arg == "-n" && c.Ranks == nil && i+1 < len(c.Command) && c.Command[i+1] != strconv.Itoa(ranks)
+		if ours || ignoredCount {
+			console.Warn(fmt.Sprintf("%s went to %s; puppet-sim's own flags stand before the program", arg, c.Command[0]))
+		}
+	}
 }
 
-// rescue keeps a recording that a failure would lose, and adds where to the error.
-func rescue(ctx context.Context, log *tracelog.Log, failure error) error {
-	if ctx.Err() != nil || cli.ReaderLeft(failure) {
+func save(ctx context.Context, log *tracelog.Log, path string) error {
+	return wholefile.Write(path, func(w io.Writer) error { return log.WriteBinary(cli.Interruptible(ctx, w)) })
+}
+
+// rescue keeps a recording that a failure or Ctrl-C would lose, and says where.
+func rescue(ctx context.Context, console *cli.Console, log *tracelog.Log, failure error) error {
+	if cli.ReaderLeft(failure) {
 		return failure // nobody wants the result
 	}
 	path := filepath.Join(os.TempDir(), "puppet-"+rand.Text()[:10]+".plog")
-	if err := save(ctx, log, path); err != nil {
-		return fmt.Errorf("%w\nThe recording is lost: %w", failure, err)
+	fate := fmt.Sprintf("The recording is kept; to predict from it, write 'puppet-sim %s MODEL'", path)
+	if err := save(context.WithoutCancel(ctx), log, path); err != nil {
+		fate = fmt.Sprintf("The recording is lost: %v", err)
 	}
-	return fmt.Errorf("%w\nThe recording is kept; to predict from it, write 'puppet-sim %s MODEL'", failure, path)
+	if ctx.Err() != nil {
+		fmt.Fprintln(console.Err, fate) // the error itself will not be shown
+	}
+	return fmt.Errorf("%w\n%s", failure, fate)
 }
 
 func (c *runCommand) recording(console *cli.Console) (record.Options, error) {

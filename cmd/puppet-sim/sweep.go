@@ -9,6 +9,7 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/logfile"
+	"github.com/puppet-sim/puppet/internal/outfile"
 	"github.com/puppet-sim/puppet/internal/sweep"
 	"github.com/puppet-sim/puppet/internal/wholefile"
 	"github.com/puppet-sim/puppet/model"
@@ -47,9 +48,12 @@ func (c *sweepCommand) Run(ctx context.Context, console *cli.Console) error {
 	if err != nil {
 		return err
 	}
+	if err := outfile.Check(slices.Concat(plan.Files(), inputs.logFiles()), outfile.File{Path: c.Report, Kind: outfile.Page}); err != nil {
+		return err
+	}
 	var page *wholefile.File
 	if c.Report != "" {
-		if page, err = wholefile.Create(c.Report, slices.Concat(plan.Files(), inputs.logFiles())...); err != nil {
+		if page, err = wholefile.Create(c.Report); err != nil {
 			return err
 		}
 		defer page.Discard()
@@ -120,7 +124,7 @@ func (c *sweepCommand) openInput(ctx context.Context, console *cli.Console, name
 	info, missing := os.Stat(name)
 	isFolder := missing == nil && info.IsDir()
 	// A pipe can be read only once, so there is no trying it as both.
-	isPipe := name == logfile.StandardInput || missing == nil && !isFolder && !info.Mode().IsRegular()
+	isPipe := logfile.IsStream(name)
 	var notModel error
 	if !isPipe {
 		var machine *model.Machine

@@ -5,7 +5,6 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/export"
-	"github.com/puppet-sim/puppet/internal/wholefile"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -14,22 +13,9 @@ type traceFlags struct {
 	Trace []string `placeholder:"FILE" sep:"none" help:"Write the predicted timeline: .trf for PICL, .json for Perfetto, .paje for Paje; .gz may follow. Repeatable."`
 }
 
-// check finds what open would refuse, before there is a log.
-func (f *traceFlags) check(inputs []string) error {
-	for _, path := range f.Trace {
-		if _, err := export.FormatOf(path); err != nil {
-			return err
-		}
-		if err := wholefile.Check(path, inputs); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // open starts the traces of a log. extraPICL, unless empty, is one more, in PICL
 // if its name asks for no other format. The caller defers discard.
-func (f *traceFlags) open(inputs []string, log *tracelog.Log, extraPICL string) (*traces, error) {
+func (f *traceFlags) open(log *tracelog.Log, extraPICL string) (*traces, error) {
 	paths := f.Trace
 	if extraPICL != "" {
 		paths = append(slices.Clip(paths), extraPICL)
@@ -41,7 +27,7 @@ func (f *traceFlags) open(inputs []string, log *tracelog.Log, extraPICL string) 
 			format, err = export.PICL, nil
 		}
 		if err == nil {
-			err = t.add(path, format, log.Header().Ranks, inputs)
+			err = t.add(path, format, log.Header().Ranks)
 		}
 		if err != nil {
 			t.discard()
@@ -54,8 +40,8 @@ func (f *traceFlags) open(inputs []string, log *tracelog.Log, extraPICL string) 
 // traces are the trace files of one prediction.
 type traces struct{ files []*export.File }
 
-func (t *traces) add(path string, format export.Format, ranks int, inputs []string) error {
-	file, err := export.Create(path, format, ranks, inputs)
+func (t *traces) add(path string, format export.Format, ranks int) error {
+	file, err := export.Create(path, format, ranks)
 	if err == nil {
 		t.files = append(t.files, file)
 	}

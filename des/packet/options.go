@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/puppet-sim/puppet/des/lockstep"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -32,7 +33,7 @@ type Options struct {
 }
 
 // A Conflict says what becomes of a packet that loses the link it wants.
-type Conflict int
+type Conflict uint8
 
 // The ways to lose.
 const (
@@ -41,12 +42,7 @@ const (
 	Drop                    // it is lost, and counted
 )
 
-func (c Conflict) String() string {
-	if c < Stall || c > Drop {
-		return fmt.Sprint(int(c))
-	}
-	return [...]string{"stall", "deflect", "drop"}[c]
-}
+func (c Conflict) String() string { return enum.Name(c, "stall", "deflect", "drop") }
 
 // The limits that keep a simulation within an ordinary computer's memory.
 const (
@@ -74,14 +70,4 @@ func checkMemory(name string, need units.Bytes) error {
 		return fmt.Errorf("%s is too large to simulate packet by packet: it needs %v of memory and the limit is %v", name, need, maxMemory)
 	}
 	return nil
-}
-
-// scramble is the finaliser of Steele, Lea and Flood's SplitMix. Random choices
-// are scrambles of the seed, the cycle and the place, so that it does not matter
-// which thread makes them.
-func scramble(x, y uint64) uint64 {
-	x += (y + 1) * 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

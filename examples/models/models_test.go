@@ -1,4 +1,3 @@
-// Package models holds sample model files, to copy and change.
 package models
 
 import (

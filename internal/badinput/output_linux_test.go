@@ -117,6 +117,7 @@ func TestSignalsLeaveNothing(t *testing.T) {
 		{replay, syscall.SIGKILL, -1},
 		{record + " --log old.plog --report old.html -- sh -c 'mergesort -n 100; echo >fifo.trf; exec sleep 60'", syscall.SIGINT, 130},
 		{"combine-logs --text long -o fifo.trf", syscall.SIGINT, 130},
+		{traffic + "000000 --csv old.csv --plot old.svg --debug 1 2>fifo.trf", syscall.SIGINT, 130},
 		{"nohup puppet-sim long --trace fifo.trf", syscall.SIGHUP, 0},
 	} {
 		d.changesNothing(c.signal.String(), func() {
@@ -130,12 +131,11 @@ func TestSignalsLeaveNothing(t *testing.T) {
 // A long job is under way once the command has a file open beside the old one.
 func TestInterruptedJobsLeaveNothing(t *testing.T) {
 	d := withOldOutputs(t)
-	const interrupt = ` & until ls -l /proc/$!/fd | grep -q -e '/#' -e partial -e puppet-trace; do kill -0 $! || exit; sleep 0.01; done; kill -%s $!; wait $!`
+	const interrupt = ` & until ls -l /proc/$!/fd | grep -q -e '/#' -e partial -e deleted; do kill -0 $! || exit; sleep 0.01; done; kill -%s $!; wait $!`
 	for command, signal := range map[string]string{
 		"puppet-sim balance long default --replays 1000000 -o old.model":                                "INT",
 		"puppet-sim sweep long --report old.html --set 'contention links' --vary cores=$(seq -s, 1000)": "INT",
-		traffic + "000000 --csv old.csv --plot old.svg":                                                 "INT",
-		"yes '0 compute 1' | puppet-sim -":                                                              "KILL",
+		"yes '0 compute 1' | head -c 500000000 | puppet-sim -":                                          "KILL",
 	} {
 		d.changesNothing(command, func() {
 			if output, status := d.run(command + strings.Replace(interrupt, "%s", signal, 1)); status < 128 {
@@ -160,12 +160,38 @@ func TestKilledRecordingKeepsTheOldLog(t *testing.T) {
 	d.fails("puppet-sim old.plog.partial", "old.plog.partial: ")
 }
 
+var adviceToPredict = regexp.MustCompile(`'(puppet-sim \S+) MODEL'`)
+
 func TestRecordingOutlivesAFailedPrediction(t *testing.T) {
 	d := newDesk(t, map[string]string{"oneway": "1: 0\n"})
 	for flags, cause := range map[string]string{" --set 'network custom oneway'": "no route", " --log /dev/full": "no space left"} {
-		advice := regexp.MustCompile(`'(puppet-sim \S+) MODEL'`).FindStringSubmatch(d.fails(record+flags+program, cause))
+		advice := adviceToPredict.FindStringSubmatch(d.fails(record+flags+program, cause))
 		if advice == nil || !strings.Contains(d.succeeds(advice[1]), "on 4 ranks") {
 			t.Errorf("%s: the recording was not kept", flags)
 		}
 	}
+}
+
+func TestRecordingOutlivesAnInterruptedPrediction(t *testing.T) {
+	d := newDesk(t, nil)
+	if status := d.signalMidway("puppet-sim run -n 200 --trace fifo.trf"+program+" 2>errors", syscall.SIGINT); status != 130 {
+		t.Errorf("status %d, want 130", status)
+	}
+	advice := adviceToPredict.FindStringSubmatch(d.files()["errors"])
+	if advice == nil || !strings.Contains(d.succeeds(advice[1]), "on 200 ranks") {
+		t.Errorf("the recording was not kept: %s", d.files()["errors"])
+	}
+}
+
+func TestTwoOutputsNeverShareAFile(t *testing.T) {
+	d := withOldOutputs(t)
+	d.succeeds("ln -s old.svg link.svg")
+	d.changesNothing("two names for one file", func() {
+		for _, command := range []string{
+			"puppet-eval fit times -o link.svg --plot old.svg", "puppet-eval fit times -o $PWD/new.svg --plot new.svg",
+			traffic + " --csv link.svg --plot old.svg", "puppet-sim log --report $PWD/new.json --trace new.json",
+		} {
+			d.fails(command, "is named twice")
+		}
+	})
 }

@@ -1,7 +1,6 @@
 package balance
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"slices"
@@ -35,35 +34,32 @@ func (r *Result) WriteText(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	var text bytes.Buffer
-	row := func(label, format string, args ...any) {
-		fmt.Fprintf(&text, "%-16s%s\n", label, fmt.Sprintf(format, args...))
-	}
-	row("Model's map", "%s", describeRun(r.Initial))
-	row("Best map", "%s", describeRun(r.Best))
+	var text summary.Screen
+	text.Row("Model's map", "%s", describeRun(r.Initial))
+	text.Row("Best map", "%s", describeRun(r.Best))
 	if r.Best.Time < r.Initial.Time {
-		row("Gain", "%s of the time", summary.Percent(1-r.Best.Time.Seconds()/r.Initial.Time.Seconds()))
+		text.Row("Gain", "%s of the time", summary.Percent(1-r.Best.Time.Seconds()/r.Initial.Time.Seconds()))
 	} else {
-		row("Gain", "none")
+		text.Row("Gain", "none")
 	}
 	if r.Exhaustive {
-		row("Search", "every map over %s", summary.Count(r.Processors, "processor"))
+		text.Row("Search", "every map over %s", summary.Count(r.Processors, "processor"))
 	} else {
-		row("Search", "%s over %s, from seed %d", summary.Count(r.Replays, "replay"), summary.Count(r.Processors, "processor"), r.options.Seed)
+		text.Row("Search", "%s over %s, from seed %d", summary.Count(r.Replays, "replay"), summary.Count(r.Processors, "processor"), r.options.Seed)
 	}
-	row("Machine", "%s", strings.Join(description, "\n"+strings.Repeat(" ", 16)))
+	text.Row("Machine", "%s", strings.Join(description, "\n"))
 
 	text.WriteByte('\n')
 	const mostAttempts = 5
 	for i, attempt := range r.Attempts[:min(len(r.Attempts), mostAttempts)] {
-		row(fmt.Sprint("Attempt ", i+1), "%s", attempt.describe())
+		text.Row(fmt.Sprint("Attempt ", i+1), "%s", attempt.describe())
 	}
 	if more := len(r.Attempts) - mostAttempts; more > 0 {
-		row("", "and %d more, which --json lists", more)
+		text.Row("", "and %d more, which --json lists", more)
 	}
 	for i, step := range r.Improvements {
 		if lastOfStage := i+1 == len(r.Improvements) || r.Improvements[i+1].Stage != step.Stage; lastOfStage && step.Stage != OwnMap {
-			row("Improved", "to %v by %s, at replay %d", step.Time, stageNames[step.Stage], step.Replay)
+			text.Row("Improved", "to %v by %s, at replay %d", step.Time, stageNames[step.Stage], step.Replay)
 		}
 	}
 

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/puppet-sim/puppet/internal/calibrate"
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/internal/wholefile"
@@ -57,7 +58,7 @@ func (b *bench) path(name string) string {
 // generate makes a file unless it is there.
 func (b *bench) generate(path string, write func(io.Writer) error) {
 	if _, err := os.Stat(path); err != nil && b.err == nil {
-		b.err = wholefile.Write(path, nil, write)
+		b.err = wholefile.Write(path, write)
 	}
 }
 
@@ -83,7 +84,7 @@ func (b *bench) measure(w workload.Workload, t tool) *measurement {
 		walls, cpus, memories = append(walls, m.wall), append(cpus, m.cpu), append(memories, m.memory)
 	}
 	if b.err == nil {
-		m.wall, m.cpu, m.memory = median(walls), median(cpus), median(memories)
+		m.wall, m.cpu, m.memory = calibrate.Median(walls), calibrate.Median(cpus), calibrate.Median(memories)
 		b.measurements = append(b.measurements, m)
 	}
 	return m
@@ -107,9 +108,4 @@ func (b *bench) runOnce(t tool, m *measurement) error {
 	kibibytes, parseErr := strconv.ParseInt(strings.TrimSpace(string(peak)), 10, 64)
 	m.memory = units.KiB.Times(kibibytes)
 	return errors.Join(err, readErr, parseErr)
-}
-
-func median[N ~int64](values []N) N {
-	slices.Sort(values)
-	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }

@@ -9,13 +9,11 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/units"
+	"github.com/puppet-sim/puppet/network"
 )
 
 // A Point is the time that a message of one size took.
-type Point struct {
-	Size units.Bytes
-	Time units.Time
-}
+type Point = network.Point
 
 // Measurements are what is known of a machine. Only Source and PingPong are required.
 type Measurements struct {
@@ -102,7 +100,7 @@ func bySize(points []Point) []Point {
 	for i, p := range points {
 		times = append(times, float64(p.Time))
 		if i+1 == len(points) || points[i+1].Size != p.Size {
-			merged, times = append(merged, Point{p.Size, max(1, units.Picoseconds(Median(times)))}), times[:0]
+			merged, times = append(merged, Point{Size: p.Size, Time: max(1, units.Picoseconds(Median(times)))}), times[:0]
 		}
 	}
 	return merged

@@ -57,7 +57,7 @@ func (f fitted) miss(to int, p Point) float64 {
 func doubling(microseconds func(size float64) float64) []Point {
 	var points []Point
 	for size := units.Bytes(0); size <= 4*units.MiB; size = max(1, 2*size) {
-		points = append(points, Point{size, units.Picoseconds(1e6 * microseconds(float64(size)))})
+		points = append(points, Point{Size: size, Time: units.Picoseconds(1e6 * microseconds(float64(size)))})
 	}
 	return points
 }
@@ -121,7 +121,7 @@ func TestOutliersDoNotMoveALine(t *testing.T) {
 				if i == 0 {
 					factor = 1 / factor
 				}
-				points[place] = Point{units.Bytes(size(place)), units.Picoseconds(factor * (start + perByte*size(place)))}
+				points[place] = Point{Size: units.Bytes(size(place)), Time: units.Picoseconds(factor * (start + perByte*size(place)))}
 			}
 			f := fit(t, Measurements{PingPong: points})
 			speed := f.Network.Speed
@@ -141,7 +141,7 @@ func TestACurveKeepsAStepAndDropsSpikes(t *testing.T) {
 	points[19].Time *= 3
 	points[len(points)-1].Time *= 5
 	f := fit(t, Measurements{PingPong: points})
-	for _, p := range append(truth, Point{units.GiB, units.Picoseconds(1e6 * rendezvous(1<<30))}) {
+	for _, p := range append(truth, Point{Size: units.GiB, Time: units.Picoseconds(1e6 * rendezvous(1<<30))}) {
 		if miss := f.miss(1, p); miss > 0.011 {
 			t.Errorf("off by %.1f%% at %v in\n%s", 100*miss, p.Size, f.text)
 		}
@@ -154,8 +154,8 @@ func TestACurveKeepsAStepAndDropsSpikes(t *testing.T) {
 func TestTheLastSlopeIgnoresCloseSizes(t *testing.T) {
 	points := doubling(rendezvous)
 	last := points[len(points)-1]
-	f := fit(t, Measurements{PingPong: append(points, Point{last.Size + 3, last.Time + last.Time/100})})
-	if miss := f.miss(1, Point{units.GiB, 256 * last.Time}); miss > 0.03 {
+	f := fit(t, Measurements{PingPong: append(points, Point{Size: last.Size + 3, Time: last.Time + last.Time/100})})
+	if miss := f.miss(1, Point{Size: units.GiB, Time: 256 * last.Time}); miss > 0.03 {
 		t.Errorf("off by %.0f%% at 1 GiB in\n%s", 100*miss, f.text)
 	}
 }
@@ -199,7 +199,7 @@ func TestSharingChoosesContention(t *testing.T) {
 
 func TestWhatCannotBeFitted(t *testing.T) {
 	for want, points := range map[string][]Point{
-		"two or more sizes": {{8, 5}, {8, 6}},
+		"two or more sizes": {{Size: 8, Time: 5}, {Size: 8, Time: 6}},
 		"do not grow":       doubling(func(size float64) float64 { return 100 / (1 + size/1000) }),
 	} {
 		if _, err := Fit(Measurements{PingPong: points}); err == nil || !strings.Contains(err.Error(), want) {

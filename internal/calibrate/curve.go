@@ -1,32 +1,24 @@
 package calibrate
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/units"
+	"github.com/puppet-sim/puppet/network"
 )
 
-// A curve is piecewise linear through two or more points. It is level before
-// the first, and continues its last slope after the last.
-type curve []Point
+// A curve is a link-curve of two or more points.
+type curve network.Curve
 
-func (c curve) at(size units.Bytes) float64 {
-	i, _ := slices.BinarySearchFunc(c, size, func(p Point, size units.Bytes) int { return cmp.Compare(p.Size, size) })
-	if i == 0 {
-		return float64(c[0].Time)
-	}
-	i = min(i, len(c)-1)
-	return float64(c[i-1].Time) + slope(c[i-1], c[i])*float64(size-c[i-1].Size)
-}
+func (c curve) at(size units.Bytes) float64 { return float64(network.Curve(c).For(size)) }
 
 func (c curve) minus(cost units.Time) link {
 	rest := make(curve, len(c))
 	for i, p := range c {
-		rest[i] = Point{p.Size, max(0, p.Time-cost)}
+		rest[i] = Point{Size: p.Size, Time: max(0, p.Time-cost)}
 	}
 	return rest
 }
@@ -49,7 +41,7 @@ func fitCurve(points []Point) curve {
 		c = slices.Delete(c, n-2, n-1)
 	}
 	if c[0].Size > 0 {
-		c = slices.Insert(c, 0, Point{0, c[0].Time})
+		c = slices.Insert(c, 0, Point{Size: 0, Time: c[0].Time})
 	}
 	return slices.Concat(c[:len(c)-1].simplified(), c[len(c)-1:])
 }
@@ -75,7 +67,7 @@ func rising(points []Point) curve {
 	var c curve
 	for _, p := range pools {
 		for range p.count {
-			c = append(c, Point{points[len(c)].Size, units.Picoseconds(math.Exp(p.logTime))})
+			c = append(c, Point{Size: points[len(c)].Size, Time: units.Picoseconds(math.Exp(p.logTime))})
 		}
 	}
 	return c

@@ -124,7 +124,7 @@ func (l *layout) point(cells []string) (Point, error) {
 	if time == 0 {
 		return Point{}, fmt.Errorf("time %s is zero; print more digits, or time more repetitions", suggest.Quote(cells[l.time]))
 	}
-	return Point{size, time}, nil
+	return Point{Size: size, Time: time}, nil
 }
 
 func withUnit(cell, unit string) string {

@@ -1,7 +1,7 @@
 package calibrate
 
 import (
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
+	"github.com/puppet-sim/puppet/internal/units"
 )
 
 const mostRows = 1_000_000
@@ -30,7 +31,7 @@ func ReadTable(r io.Reader, name string) ([]Point, error) {
 	case lines.Err() != nil:
 		return nil, lines.Err()
 	case len(t.points) > 0:
-		return t.points, nil
+		return t.points, t.checkUnit(name)
 	case t.otherBenchmark != "":
 		return nil, fmt.Errorf("%s: holds the benchmark %s, not a ping-pong; run osu_latency or IMB-MPI1 PingPong", name, suggest.Quote(t.otherBenchmark))
 	}
@@ -39,6 +40,7 @@ func ReadTable(r io.Reader, name string) ([]Point, error) {
 
 type table struct {
 	points         []Point
+	hasUnit        bool    // some time, or its header, says what it counts
 	layout         *layout // nil until a header or the first row
 	otherBenchmark string  // not empty within the output of one that is no ping-pong
 	unknownHeader  string  // the latest line of two words
@@ -108,7 +110,19 @@ func (t *table) add(l *layout, cells []string) error {
 	}
 	p, err := l.point(cells)
 	t.points, l.used = append(t.points, p), true
+	t.hasUnit = t.hasUnit || err == nil && (l.timeUnit != "" || !plainNumber.MatchString(cells[l.time]))
 	return err
+}
+
+// checkUnit refuses bare times that no network would take as seconds: they are
+// most likely microseconds.
+func (t *table) checkUnit(name string) error {
+	const slowestLatency = 100 * units.Millisecond
+	least := slices.MinFunc(t.points, func(a, b Point) int { return cmp.Compare(a.Time, b.Time) })
+	if t.hasUnit || least.Time < slowestLatency {
+		return nil
+	}
+	return fmt.Errorf("%s: the times have no unit, and as seconds even the least would be %v; name the unit in a header, such as bytes,us or bytes,seconds", name, least.Time)
 }
 
 func allNumeric(cells []string) bool {
@@ -118,20 +132,12 @@ func allNumeric(cells []string) bool {
 // splitCells splits a line at semicolons, tabs, commas or blanks.
 func splitCells(line string) []string {
 	line, _, _ = strings.Cut(line, " # ")
-	for _, separator := range ";\t," {
-		if !strings.ContainsRune(line, separator) || separator == ',' && decimalCommas.MatchString(line) {
-			continue
-		}
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
-		cells, _ := reader.Read() // one line with lazy quotes has no way to be wrong
-		for i, cell := range cells {
-			cells[i] = strings.TrimSpace(cell)
-		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		return cells
+	separators := ";\t,"
+	if decimalCommas.MatchString(line) {
+		separators = ";\t"
+	}
+	if cells, ok := textin.Cells(line, separators); ok {
+		return textin.TrimCells(cells)
 	}
 	return joinWords(strings.Fields(line))
 }

@@ -33,7 +33,7 @@ var tables = map[string]string{
 }
 
 func TestReadTable(t *testing.T) {
-	want := []Point{{8, 1500 * units.Nanosecond}, {1024, 4 * units.Microsecond}}
+	want := []Point{{Size: 8, Time: 1500 * units.Nanosecond}, {Size: 1024, Time: 4 * units.Microsecond}}
 	for name, text := range tables {
 		got, err := ReadTable(strings.NewReader(text), name)
 		if diff := cmp.Diff(want, got); diff != "" {
@@ -45,6 +45,7 @@ func TestReadTable(t *testing.T) {
 func TestBadTablesNameThePlaceAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                   "t: no ping-pong times",
+		"size,latency\n0,1.5\n1024,3\n":      "t: the times have no unit, and as seconds even the least would be 1.500 s",
 		"bytes,seconds\n":                    "t: no ping-pong times",
 		"8,1\n16,fast\n":                     `t:2: "fast" is not a time`,
 		"8,1\nsome,2\n":                      `t:2: "some" is not a size`,

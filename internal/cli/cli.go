@@ -9,7 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
-	"slices"
+	"strings"
 
 	"github.com/alecthomas/kong"
 )
@@ -60,8 +60,11 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 	}, options...)...)
 
 	command, err := parser.Parse(os.Args[1:])
+	if err != nil && len(os.Args) == 1 {
+		showHelpAndFail(parser)
+	}
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "%s: %v\nSee '%[1]s --help'.\n", name, err)
+		fmt.Fprintf(os.Stderr, "%s: %s\nSee '%[1]s --help'.\n", name, strings.Replace(err.Error(), `got "EOL" (<EOL>)`, "nothing follows it", 1))
 		hint(grammar, parser)
 		os.Exit(statusUsage)
 	}
@@ -83,18 +86,28 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 	os.Exit(status)
 }
 
-// A Hinter is a grammar that may know why one of its commands failed. The hint is
-// empty if it does not.
+// showHelpAndFail answers a command that needs arguments and was given none.
+func showHelpAndFail(parser *kong.Kong) {
+	parser.Stdout, parser.Exit = os.Stderr, func(int) { os.Exit(statusUsage) }
+	_, _ = parser.Parse([]string{"--help"}) // it exits
+}
+
+// A Hinter is a grammar that may know why a command line failed, given the names
+// of its commands. The hint is empty if it does not.
 type Hinter interface {
-	Hint(command string, args []string) string
+	Hint(commands, args []string) string
 }
 
 func hint[Grammar any](grammar *Grammar, parser *kong.Kong) {
 	hinter, ok := any(grammar).(Hinter)
-	if !ok || len(os.Args) < 2 || !slices.ContainsFunc(parser.Model.Children, func(n *kong.Node) bool { return n.Name == os.Args[1] }) {
+	if !ok {
 		return
 	}
-	if text := hinter.Hint(os.Args[1], os.Args[2:]); text != "" {
+	var commands []string
+	for _, command := range parser.Model.Children {
+		commands = append(commands, command.Name)
+	}
+	if text := hinter.Hint(commands, os.Args[1:]); text != "" {
 		fmt.Fprintf(os.Stderr, "%s: %s\n", parser.Model.Name, text)
 	}
 }

@@ -82,3 +82,15 @@ func longestFirst[Owner cmp.Ordered](splits map[Owner]Split) []Part[Owner] {
 	slices.SortStableFunc(parts, func(a, b Part[Owner]) int { return cmp.Compare(b.Total(), a.Total()) })
 	return parts
 }
+
+// Longest fits parts into some rows. If there are too many, the last row is left
+// for the rest.
+func Longest[Owner any](parts []Part[Owner], rows int) (longest []Part[Owner], rest Split) {
+	if len(parts) <= rows {
+		return parts, rest
+	}
+	for _, part := range parts[rows-1:] {
+		rest = rest.plus(part.Split)
+	}
+	return parts[:rows-1], rest
+}

@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"math"
@@ -16,10 +15,11 @@ import (
 
 // WriteText writes the explanation to follow a summary. It ends with the verdict.
 func (e *Explanation) WriteText(w io.Writer) error {
-	text := bytes.NewBufferString("\n")
+	text := new(summary.Screen)
+	text.WriteByte('\n')
 	row := func(label string, items ...string) {
 		if len(items) > 0 {
-			fmt.Fprintf(text, "%-16s%s\n", label, strings.Join(items, ", "))
+			text.Row(label, "%s", strings.Join(items, ", "))
 		}
 	}
 	percent, f := summary.Percent, e.Efficiency
@@ -115,52 +115,4 @@ func listParts[Owner any](e *Explanation, parts []Part[Owner], label func(Owner)
 		items = append(items, fmt.Sprintf("%d others %s", others, summary.Percent(e.Share(rest.Total()))))
 	}
 	return items
-}
-
-// Longest fits parts into some rows. If there are too many, the last row is left
-// for the rest.
-func Longest[Owner any](parts []Part[Owner], rows int) (longest []Part[Owner], rest Split) {
-	if len(parts) <= rows {
-		return parts, rest
-	}
-	for _, part := range parts[rows-1:] {
-		rest = rest.plus(part.Split)
-	}
-	return parts[:rows-1], rest
-}
-
-// wrap breaks text into lines, but never between a number and its unit.
-func wrap(text string) string {
-	const width = 88
-	var wrapped strings.Builder
-	column := 0
-	for _, word := range words(text) {
-		length := utf8.RuneCountInString(word)
-		switch {
-		case column == 0:
-		case column+1+length > width:
-			wrapped.WriteByte('\n')
-			column = 0
-		default:
-			wrapped.WriteByte(' ')
-			column++
-		}
-		wrapped.WriteString(word)
-		column += length
-	}
-	return wrapped.String()
-}
-
-// words keeps each number with the word after it.
-func words(text string) (words []string) {
-	afterNumber := false
-	for word := range strings.FieldsSeq(text) {
-		if afterNumber {
-			words[len(words)-1] += " " + word
-		} else {
-			words = append(words, word)
-		}
-		afterNumber = strings.ContainsAny(word[len(word)-1:], "0123456789")
-	}
-	return words
 }

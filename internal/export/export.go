@@ -56,10 +56,9 @@ type File struct {
 	file       *wholefile.File
 }
 
-// Create starts a trace of so many ranks at path, unless that is one of inputs.
-// The caller defers Discard.
-func Create(path string, format Format, ranks int, inputs []string) (*File, error) {
-	file, err := wholefile.Create(path, inputs...)
+// Create starts a trace of so many ranks at path. The caller defers Discard.
+func Create(path string, format Format, ranks int) (*File, error) {
+	file, err := wholefile.Create(path)
 	if err != nil {
 		return nil, err
 	}

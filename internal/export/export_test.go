@@ -40,7 +40,7 @@ func (r run) write(t *testing.T, name string) (string, *des.Result) {
 
 func write(t testing.TB, log *tracelog.Log, options, path string) (string, *des.Result) {
 	machine := must(model.Parse(strings.NewReader("network complete\nlink-speed 1us 0.37ns\n"+options), "model"))
-	file := must(export.Create(path, must(export.FormatOf(path)), log.Header().Ranks, nil))
+	file := must(export.Create(path, must(export.FormatOf(path)), log.Header().Ranks))
 	defer file.Discard()
 	result := must(des.Simulate(t.Context(), log, machine, des.Options{Observers: []des.Observer{file}}))
 	return path, must(result, file.Commit())

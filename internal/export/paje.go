@@ -88,7 +88,7 @@ func (p *paje) startCall(r des.Rank, e *tracelog.Entry) {
 	case e.Call == tracelog.Region:
 		p.write(p.state(setState, "G", r).add(` "`).add(strings.Map(quotable, e.Name)).add("\"\n"))
 	default:
-		p.write(p.state(setState, "A", r).add(" ").call(e).add("\n"))
+		p.write(p.state(setState, "A", r).add(" ").add(e.Mnemonic()).add("\n"))
 	}
 }
 

@@ -70,7 +70,7 @@ func (p *perfetto) Close() error {
 func (p *perfetto) endCall(r des.Rank, e *tracelog.Entry, now des.Time) {
 	t := &p.tracks[r]
 	if e.Call != tracelog.Region {
-		p.write(addArguments(p.slice(r, "mpi", t.since, now).add(`"`).call(e).add(`"`), e).add(`}`))
+		p.write(addArguments(p.slice(r, "mpi", t.since, now).add(`"`).add(e.Mnemonic()).add(`"`), e).add(`}`))
 	}
 	if e.Call != tracelog.Region && e.Call != tracelog.Finalize {
 		return

@@ -7,7 +7,6 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/units"
-	"github.com/puppet-sim/puppet/tracelog"
 )
 
 // A text builds a line of a trace piece by piece, several times faster than fmt.
@@ -18,14 +17,6 @@ func (t text) number(n int64) text  { return strconv.AppendInt(t, n, 10) }
 func (t text) rank(r des.Rank) text { return t.number(int64(r)) }
 
 func (t text) time(at, unit des.Time) text { return units.AppendDecimal(t, at, unit, 0) }
-
-// call adds a call's name as a log spells it.
-func (t text) call(e *tracelog.Entry) text {
-	if e.Nonblocking {
-		t = t.add("i")
-	}
-	return t.add(e.Call.String())
-}
 
 // An output takes texts, and keeps the first error.
 type output struct {

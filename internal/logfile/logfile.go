@@ -35,7 +35,7 @@ func (o *opener) open(ctx context.Context, stdin io.Reader, paths []string) (*tr
 		return nil, errors.New("standard input cannot be mixed with files; join them with cat")
 	case len(paths) == 1 && paths[0] == StandardInput:
 		return o.read(ctx, stdin, "standard input")
-	case len(paths) == 1 && isPipe(paths[0]):
+	case len(paths) == 1 && IsStream(paths[0]):
 		pipe, err := os.Open(paths[0])
 		if err != nil {
 			return nil, err
@@ -56,9 +56,10 @@ func (o *opener) open(ctx context.Context, stdin io.Reader, paths []string) (*tr
 	return log, traceErr
 }
 
-func isPipe(path string) bool {
+// IsStream reports whether a path can be read only once, as a pipe can.
+func IsStream(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode()&os.ModeNamedPipe != 0
+	return path == StandardInput || err == nil && !info.IsDir() && !info.Mode().IsRegular()
 }
 
 // read looks ahead, since a stream cannot be tried twice.

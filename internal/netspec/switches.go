@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/puppet-sim/puppet/internal/suggest"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -14,12 +14,12 @@ const DefaultBuffer = 16
 
 // ParseProtocol reads a banyan's protocol.
 func ParseProtocol(word string) (network.Protocol, error) {
-	return suggest.OneOf("protocol", network.DES, network.SEFD, network.SEHD)(word)
+	return enum.Parser("protocol", network.DES, network.SEFD, network.SEHD)(word)
 }
 
 // ParseArbitration reads a kind of arbitration.
 func ParseArbitration(word string) (network.Arbitration, error) {
-	return suggest.OneOf("arbitration", network.RandomChoice, network.FixedPriority, network.RoundRobin)(word)
+	return enum.Parser("arbitration", network.RandomChoice, network.FixedPriority, network.RoundRobin)(word)
 }
 
 // ParseBuffer reads the packets that a queue holds. It gives 0 for no limit.

@@ -5,8 +5,10 @@ package placement
 // A Machine is a *model.Machine, which this package lies below.
 type Machine interface {
 	Name() string
-	unseal() *Settings
+	unsealer
 }
+
+type unsealer interface{ unseal() *Settings }
 
 // Sealed holds a machine's settings. It exports nothing, so a public type can
 // embed it and still promise nothing about them.

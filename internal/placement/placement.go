@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/collective"
+	"github.com/puppet-sim/puppet/internal/enum"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -18,15 +19,7 @@ const (
 	NoSpace                     // on arrival
 )
 
-func (t SendType) String() string {
-	switch t {
-	case Synchronous:
-		return "synchronous"
-	case NoSpace:
-		return "nospace"
-	}
-	return "buffered"
-}
+func (t SendType) String() string { return enum.Name(t, "buffered", "synchronous", "nospace") }
 
 // A Placement is a machine with some number of ranks on it: what a replay needs.
 type Placement struct {

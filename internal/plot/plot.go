@@ -62,8 +62,11 @@ const styleSheet = `text{font:12px system-ui,sans-serif;fill:#444}` +
 	`.title{font-size:16px;font-weight:600;fill:#111}.panel{font-size:13px;font-weight:600;fill:#111}` +
 	`.grid{stroke:#e8e8e8}.frame{stroke:#999}polyline{fill:none;stroke-width:1.6;stroke-linejoin:round}`
 
+// Colours is how many series a figure can tell apart by colour.
+const Colours = 7
+
 // palette is Okabe and Ito's, which people with any colour vision can tell apart.
-var palette = []string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"}
+var palette = [Colours]string{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"}
 
 const guideColour = "#888888"
 

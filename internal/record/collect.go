@@ -28,7 +28,7 @@ func (f folder) collect() ([]string, error) {
 	var paths []string
 	var unfinished []int
 	launches := map[launch][]int{}
-	goRuns := map[string]bool{}
+	goRuns, goExited := map[string]bool{}, false
 	for _, entry := range entries {
 		path := filepath.Join(f.rankLogs(), entry.Name())
 		paths = append(paths, path)
@@ -37,6 +37,7 @@ func (f folder) collect() ([]string, error) {
 		if _, err := fmt.Sscanf(entry.Name(), "run%d-rank%d-of%d.txt", &l.number, &rank, &l.ranks); err != nil {
 			run, _, _ := strings.Cut(entry.Name(), ".") // a Go program's file starts with its run's name
 			goRuns[run] = true
+			goExited = goExited || strings.HasSuffix(entry.Name(), ".partial")
 			continue
 		}
 		launches[l] = append(launches[l], rank)
@@ -46,6 +47,9 @@ func (f folder) collect() ([]string, error) {
 	}
 	if len(goRuns) > 0 && len(goRuns)+len(launches) > 1 {
 		return nil, manyLaunches(len(goRuns) + len(launches))
+	}
+	if goExited {
+		return nil, errors.New("the program exited before all its ranks had returned, so there is no whole log; return from a rank instead of calling os.Exit")
 	}
 	if len(unfinished) > 0 {
 		return nil, fmt.Errorf("%s %w", nameRanks(unfinished), errUnfinished)

@@ -78,7 +78,7 @@ func startError(name string, err error) error {
 	if errors.Is(err, exec.ErrNotFound) || errors.Is(err, os.ErrNotExist) {
 		message := name + ": command not found"
 		if info, err := os.Stat(name); err == nil && !info.IsDir() && filepath.Base(name) == name {
-			message += "; for the file in this folder, write ./" + name
+			message += "; for the file in this folder, write " + commandFor(name)
 		}
 		return &commandError{message, statusNotFound}
 	}
@@ -86,6 +86,13 @@ func startError(name string, err error) error {
 		err = cause
 	}
 	return &commandError{fmt.Sprintf("cannot run %s: %v", name, err), statusCannotRun}
+}
+
+func commandFor(file string) string {
+	if filepath.Ext(file) == ".go" {
+		return "'go run " + file + "'"
+	}
+	return "./" + file
 }
 
 func exitError(name string, exit *exec.ExitError) error {

@@ -135,6 +135,6 @@ func (p *preload) explainSilence(name string) error {
 		return fmt.Errorf("%s made no MPI call that could be recorded. Go programs on mpishim always can be, but not others here: %w\nMend that, or %s",
 			name, p.unavailable, byHand)
 	}
-	return fmt.Errorf("%s made no MPI call, so there is nothing to predict.\nIf it did call MPI_Init, then its MPI is linked statically, or a script or container cleared LD_PRELOAD; %s",
+	return fmt.Errorf("%s made no MPI call, so there is nothing to predict.\nA Go program must call mpishim.Main. If it did call MPI_Init, then its MPI is linked statically, or a script or container cleared LD_PRELOAD; %s",
 		name, byHand)
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -37,7 +38,7 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 	}
 	defer os.RemoveAll(string(dir))
 
-	var env []string
+	env := oversubscription()
 	if options.Ranks > 0 {
 		env = append(env, "PUPPET_RANKS="+strconv.Itoa(options.Ranks))
 	}
@@ -69,4 +70,15 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 		options.Warn(fmt.Sprintf("the program ran on %d ranks, not %d: under a launcher such as mpirun, give the number to the launcher", ranks, options.Ranks))
 	}
 	return log, nil
+}
+
+// oversubscription lets Open MPI 4 and 5 start more ranks than there are cores,
+// which does not disturb a recording, unless the user has settled that.
+func oversubscription() (env []string) {
+	for _, setting := range []string{"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe"} {
+		if name, _, _ := strings.Cut(setting, "="); os.Getenv(name) == "" {
+			env = append(env, setting)
+		}
+	}
+	return env
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -52,6 +53,7 @@ func TestCommandsThatLeaveNoLog(t *testing.T) {
 	checkError(t, failure(t, "sh", "-c", "kill -KILL $$"), 137, "crashed (killed)")
 	checkError(t, failure(t, "no-such-program"), 127, "no-such-program: command not found")
 	checkError(t, failure(t, "here"), 127, "write ./here")
+	checkError(t, failure(t, "sh", "-c", `: >"$PUPPET_LOG_DIR/run-X.plog.partial"`), 0, "exited before all its ranks had returned")
 	checkError(t, failure(t, t.TempDir()), 126, "cannot run")
 }
 
@@ -156,6 +158,15 @@ func TestCancellingEndsEveryProcess(t *testing.T) {
 	}
 	if _, err := io.ReadAll(output); err != nil {
 		t.Errorf("some process still holds the command's output open: %v", err)
+	}
+}
+
+func TestRanksMayOutnumberCoresUnasked(t *testing.T) {
+	t.Setenv("OMPI_MCA_rmaps_base_oversubscribe", "")
+	ranks := runtime.NumCPU() + 1
+	r := mustRecord(t, openMPI.launch(t, ranks, openMPI.build(t, "ring.F90", "-DUSE_MPI"))...)
+	if got := r.Header().Ranks; got != ranks {
+		t.Errorf("recorded %d ranks, want %d", got, ranks)
 	}
 }
 

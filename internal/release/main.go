@@ -53,7 +53,7 @@ func (r *release) Run(ctx context.Context, console *cli.Console) error {
 		fmt.Fprintln(console.Out, filepath.Join(outputDir, name))
 	}
 	path := filepath.Join(outputDir, "puppet_"+r.Version+"_checksums.txt")
-	if err := wholefile.Write(path, nil, func(w io.Writer) error {
+	if err := wholefile.Write(path, func(w io.Writer) error {
 		_, err := checksums.WriteTo(w)
 		return err
 	}); err != nil {
@@ -83,7 +83,7 @@ func (r *release) pack(ctx context.Context, t target) (name string, sum []byte, 
 		name, write = folder+".zip", writeZip
 	}
 	hash := sha256.New()
-	err = wholefile.Write(filepath.Join(outputDir, name), nil, func(w io.Writer) error {
+	err = wholefile.Write(filepath.Join(outputDir, name), func(w io.Writer) error {
 		return write(io.MultiWriter(w, hash), os.DirFS(stage))
 	})
 	return name, hash.Sum(nil), err

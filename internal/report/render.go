@@ -36,11 +36,6 @@ type pathRow struct {
 	explain.Split
 }
 
-// notes say where a diagram shows less than everything.
-type notes struct {
-	SpaceTime, Processors, Queues, Matrix, Topology string
-}
-
 func (r *Run) render(w io.Writer, d *diagrams) error {
 	description, err := summary.DescribeMachine(r.Machine, len(r.Result.Ranks))
 	if err != nil {
@@ -99,47 +94,4 @@ func grouped(n int64) string {
 		digits = slices.Insert(digits, i, ',')
 	}
 	return string(digits)
-}
-
-func (d *diagrams) notes() notes {
-	ifGrouped := func(g groups, format string) string {
-		if g.Size == 1 {
-			return ""
-		}
-		return "Aggregated: " + fmt.Sprintf(format, g.Size)
-	}
-	return notes{
-		SpaceTime:  d.spaceTimeNote(),
-		Processors: ifGrouped(d.Processors.Groups, "a bar is the mean of %d processors."),
-		Queues:     ifGrouped(d.Queues.Ranks, "a row is the longest queue of %d ranks."),
-		Matrix:     ifGrouped(d.Matrix.Ranks, "a row or column is the sum of %d ranks."),
-		Topology:   d.Topology.note(),
-	}
-}
-
-func (d *diagrams) spaceTimeNote() string {
-	if d.Activity == nil {
-		return ""
-	}
-	seconds := func(t ticks) float64 { return float64(t) * d.Tick }
-	slice := units.FormatSeconds(seconds(d.Time) / float64(len(d.Activity[0][computing])))
-	if d.Ranks.Size > 1 {
-		return fmt.Sprintf("Aggregated: a row is the mean of %d ranks over slices of %s, with no messages, and the critical path is sampled.", d.Ranks.Size, slice)
-	}
-	return fmt.Sprintf("Aggregated: every call and message is shown up to %s. After that a row is the mean over slices of %s, with no messages, and the critical path is sampled.",
-		units.FormatSeconds(seconds(d.Detail.Until)), slice)
-}
-
-func (d *drawing) note() string {
-	note := fmt.Sprintf("The bytes routed over each link of %s, in its busier direction.", d.name)
-	switch {
-	case d.overflowed:
-		note += fmt.Sprintf(" Aggregated: only the busiest %d of the first %d links to be used are drawn.", len(d.Links), d.usedLinks)
-	case d.usedLinks > len(d.Links):
-		note += fmt.Sprintf(" Aggregated: only the busiest %d of %d links in use are drawn.", len(d.Links), d.usedLinks)
-	}
-	if !d.withCollectives {
-		note += " Collectives are left out, since some have a network of their own."
-	}
-	return note
 }

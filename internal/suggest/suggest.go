@@ -18,27 +18,16 @@ func Unknown(kind, word string, known []string) error {
 	if len(known) == 0 {
 		return fmt.Errorf("unknown %s %s", kind, Quote(word))
 	}
-	nearest, distance := nearest(word, known)
-	if distance <= max(2, len(nearest)/3) {
+	nearest, ok := Near(word, known)
+	if ok {
 		return fmt.Errorf("unknown %s %s; did you mean %q?", kind, Quote(word), nearest)
 	}
 	return fmt.Errorf("unknown %s %s; the nearest is %q, of: %s", kind, Quote(word), nearest, strings.Join(known, ", "))
 }
 
-// OneOf returns a parser of the values' names, in any letter case.
-func OneOf[T fmt.Stringer](kind string, values ...T) func(word string) (T, error) {
-	return func(word string) (none T, err error) {
-		names := make([]string, len(values))
-		for i, value := range values {
-			if names[i] = value.String(); strings.EqualFold(word, names[i]) {
-				return value, nil
-			}
-		}
-		return none, Unknown(kind, word, names)
-	}
-}
-
-func nearest(word string, known []string) (best string, distance int) {
+// Near returns the nearest known word, and whether word may be a slip for it.
+func Near(word string, known []string) (best string, ok bool) {
+	var distance int
 	word = strings.ToLower(word[:min(len(word), longestQuote)])
 	for i, candidate := range known {
 		d := levenshtein.ComputeDistance(word, strings.ToLower(candidate))
@@ -47,7 +36,7 @@ func nearest(word string, known []string) (best string, distance int) {
 			best, distance = candidate, d
 		}
 	}
-	return best, distance
+	return best, distance <= max(2, len(best)/3)
 }
 
 // Quote makes a user's text safe and short enough to show in a message.

@@ -9,9 +9,6 @@ import (
 	"github.com/puppet-sim/puppet/internal/summary"
 )
 
-// mostCurves is how many a figure can tell apart by colour.
-const mostCurves = 7
-
 // A chart is the runs drawn along one dimension.
 type chart struct {
 	plot.Figure
@@ -35,7 +32,7 @@ func (r *Results) charts() []chart {
 		}
 		place := func(run *Run) float64 { return places[d.of(run)] }
 		all := r.curves(slices.Delete(slices.Clone(dimensions), i, i+1), place)
-		shown := spread(all, mostCurves)
+		shown := spread(all, plot.Colours)
 		panel := func(title string, y plot.Axis, figure func(*Run) float64) plot.Panel {
 			return newPanel(title, x, y, shown, func(run *Run) plot.Point { return plot.Point{X: place(run), Y: figure(run)} })
 		}

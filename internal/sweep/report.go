@@ -7,6 +7,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/puppet-sim/puppet/internal/filelist"
 	"github.com/puppet-sim/puppet/internal/report"
 	"github.com/puppet-sim/puppet/internal/summary"
 )
@@ -45,12 +46,13 @@ type pageRow struct {
 
 // WriteReport writes one HTML page, which needs no network and no script.
 func (r *Results) WriteReport(w io.Writer) error {
-	p := page{Styles: template.CSS(report.Stylesheet() + pageStyles), Logs: r.logs[0].Name(), Verdict: r.verdict(), Warnings: r.Warnings}
-	if len(r.logs) > 1 {
-		p.Logs += fmt.Sprintf(" and %d more", len(r.logs)-1)
+	names := make([]string, len(r.logs))
+	for i, log := range r.logs {
+		names[i] = log.Name()
 	}
+	p := page{Styles: template.CSS(report.Stylesheet() + pageStyles), Logs: filelist.Name(names), Verdict: r.verdict(), Warnings: r.Warnings}
 	p.Facts = fmt.Sprintf("%s: %s on %s.", summary.Count(len(r.Runs), "run"), summary.Count(len(r.logs), "log"), summary.Count(r.plan.machines, "machine"))
-	if failures := r.Failures(); failures > 0 {
+	if failures := r.failures(); failures > 0 {
 		p.Facts += fmt.Sprintf(" %d failed.", failures)
 	}
 	if fixed := r.plan.fixedLines(); len(fixed) > 0 {

@@ -80,7 +80,7 @@ func (p *Plan) Run(ctx context.Context, logs []*tracelog.Log, options Options) (
 	if err := cmp.Or(group.Wait(), ctx.Err()); err != nil {
 		return nil, err
 	}
-	if r.Failures() == count {
+	if r.failures() == count {
 		return nil, r.Runs[0].Err
 	}
 	r.relate()
@@ -142,8 +142,8 @@ func (r *Results) gatherWarnings() {
 	}
 }
 
-// Failures counts the runs that have an error.
-func (r *Results) Failures() (count int) {
+// failures counts the runs that have an error.
+func (r *Results) failures() (count int) {
 	for _, run := range r.Runs {
 		if run.Err != nil {
 			count++
@@ -164,7 +164,7 @@ func (r *Results) Err() error {
 	if shown == nil {
 		return nil
 	}
-	failures := r.Failures()
+	failures := r.failures()
 	if failures > mostShown {
 		shown = append(shown, fmt.Sprintf("and %d more, which --json and --csv list", failures-mostShown))
 	}

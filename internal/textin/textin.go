@@ -37,14 +37,14 @@ type Scanner struct {
 
 // NewScanner reads from r, which errors call name.
 func NewScanner(r io.Reader, name string) *Scanner {
-	lines := bufio.NewScanner(Decode(r))
+	lines := bufio.NewScanner(decode(r))
 	lines.Buffer(nil, longestLine)
 	lines.Split(newLineSplitter())
 	return &Scanner{lines: lines, name: name}
 }
 
-// Decode turns UTF-16 and UTF-32 into UTF-8, and passes anything else through.
-func Decode(r io.Reader) io.Reader {
+// decode turns UTF-16 and UTF-32 into UTF-8, and passes anything else through.
+func decode(r io.Reader) io.Reader {
 	buffered := bufio.NewReader(r)
 	start, err := buffered.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {

@@ -27,6 +27,8 @@ func ParsePerByte(text string) (PerByte, error) {
 		ps = float64(Second) / n.float(bytesPerSecond)
 	} else if scale, isTime := scaleOf(name, timeUnits, int64(Second)); isTime {
 		ps = n.float(float64(scale))
+	} else if _, isSize := scaleOf(name, sizeUnits, 0); isSize {
+		return 0, fmt.Errorf("%s is a size; for a rate, write %s", suggest.Quote(text), suggest.Quote(text+"/s"))
 	} else {
 		return 0, unknownUnit(text, name, append(unitNames(timeUnits), "MB/s", "GB/s", "GiB/s", "Mbit/s", "Gbit/s", "Gbps"))
 	}
@@ -34,6 +36,13 @@ func ParsePerByte(text string) (PerByte, error) {
 		return 0, fmt.Errorf("at %s one byte takes longer than the limit of 106 days", suggest.Quote(text))
 	}
 	return PerByte(ps), nil
+}
+
+// IsRate reports whether text is a number with the unit of a rate.
+func IsRate(text string) bool {
+	_, name, err := splitQuantity(text, "rate")
+	_, ok := rateScale(name)
+	return err == nil && ok
 }
 
 // rateScale returns the bytes a second in one of a rate unit. In any letter

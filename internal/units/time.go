@@ -113,24 +113,3 @@ func fourFigures(x float64) string {
 	}
 	return strconv.FormatFloat(x, 'f', decimals, 64)
 }
-
-// Total is a sum of times over many ranks, wide enough never to overflow.
-type Total struct{ hi, lo uint64 }
-
-// Add adds a non-negative time.
-func (s *Total) Add(t Time) { s.Merge(Total{lo: uint64(t)}) }
-
-// Merge adds another total.
-func (s *Total) Merge(other Total) {
-	var carry uint64
-	s.lo, carry = bits.Add64(s.lo, other.lo, 0)
-	s.hi += other.hi + carry
-}
-
-// Seconds returns the total in seconds.
-func (s Total) Seconds() float64 {
-	return (float64(s.hi)*(1<<64) + float64(s.lo)) / float64(Second)
-}
-
-// String gives the total to four figures, for people.
-func (s Total) String() string { return FormatSeconds(s.Seconds()) }

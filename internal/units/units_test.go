@@ -1,6 +1,7 @@
 package units
 
 import (
+	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -115,5 +116,22 @@ func TestJoin(t *testing.T) {
 	got := Join(strings.Fields("link-speed 1.5 us 100 Gbps for MPI_Bcast 2 send bytes=4 KiB"))
 	if want := strings.Fields("link-speed 1.5us 100Gbps for MPI_Bcast 2 send bytes=4KiB"); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTotalsSurviveJSON(t *testing.T) {
+	var total, back Total
+	for range 3 {
+		total.Add(Never)
+	}
+	text, err := json.Marshal(total)
+	if want := "27670116110564327421"; err != nil || string(text) != want { // 3 × (2⁶³ − 1)
+		t.Errorf("got %s, %v; want %s", text, err, want)
+	}
+	if err := json.Unmarshal(text, &back); err != nil || back != total {
+		t.Errorf("read back %v, %v", back, err)
+	}
+	if err := json.Unmarshal([]byte("-1"), &back); err == nil {
+		t.Error("a negative total was read")
 	}
 }

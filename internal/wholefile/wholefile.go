@@ -1,4 +1,4 @@
-// Package wholefile writes files whole or not at all, and never over an input.
+// Package wholefile writes files whole or not at all.
 package wholefile
 
 import (
@@ -19,10 +19,9 @@ type File struct {
 	draft *draft // nil for a device or a pipe
 }
 
-// Create starts the file at path, unless that is one of inputs. The caller
-// defers Discard.
-func Create(path string, inputs ...string) (*File, error) {
-	f, err := create(path, inputs)
+// Create starts the file at path. The caller defers Discard.
+func Create(path string) (*File, error) {
+	f, err := create(path)
 	if err != nil {
 		return nil, cannotWrite(path, err)
 	}
@@ -30,7 +29,7 @@ func Create(path string, inputs ...string) (*File, error) {
 	return f, nil
 }
 
-func create(path string, inputs []string) (*File, error) {
+func create(path string) (*File, error) {
 	f := &File{name: path}
 	target, mode := path, fs.FileMode(0o666)
 	var err error
@@ -41,11 +40,6 @@ func create(path string, inputs []string) (*File, error) {
 		if !old.Mode().IsRegular() {
 			f.file, err = os.OpenFile(path, os.O_WRONLY, 0)
 			return f, err
-		}
-		for _, input := range inputs {
-			if in, err := os.Stat(input); err == nil && os.SameFile(in, old) {
-				return nil, errors.New("it is also an input; choose another name")
-			}
 		}
 		if target, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, err
@@ -80,12 +74,12 @@ func (f *File) Discard() {
 }
 
 // Check finds what would keep the file at path from being written, and leaves nothing.
-func Check(path string, inputs []string) error {
+func Check(path string) error {
 	// To open and close a named pipe would send its reader away.
 	if info, err := os.Stat(path); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
 		return nil
 	}
-	f, err := Create(path, inputs...)
+	f, err := Create(path)
 	if err == nil {
 		f.Discard()
 	}
@@ -93,8 +87,8 @@ func Check(path string, inputs []string) error {
 }
 
 // Write makes the file at path from what fill writes, if fill succeeds.
-func Write(path string, inputs []string, fill func(io.Writer) error) error {
-	f, err := Create(path, inputs...)
+func Write(path string, fill func(io.Writer) error) error {
+	f, err := Create(path)
 	if err != nil {
 		return err
 	}

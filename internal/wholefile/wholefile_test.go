@@ -20,17 +20,15 @@ func TestOnlyAWholeFileReplacesTheOld(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "out")
 	for _, step := range []struct {
-		inputs    []string
 		fill      func(io.Writer) error
 		wantError string
 		want      string
 	}{
-		{nil, writing("first", nil), "", "first"},
-		{nil, writing(strings.Repeat("half", 1<<16), errors.New("stopped")), "stopped", "first"},
-		{[]string{dir + "/./out"}, writing("clobber", nil), "also an input", "first"},
-		{nil, writing("second", nil), "", "second"},
+		{writing("first", nil), "", "first"},
+		{writing(strings.Repeat("half", 1<<16), errors.New("stopped")), "stopped", "first"},
+		{writing("second", nil), "", "second"},
 	} {
-		err := Write(path, step.inputs, step.fill)
+		err := Write(path, step.fill)
 		if (err == nil) != (step.wantError == "") || err != nil && !strings.Contains(err.Error(), step.wantError) {
 			t.Errorf("got error %v, want %q", err, step.wantError)
 		}
@@ -46,7 +44,7 @@ func TestAFullDiskIsAnError(t *testing.T) {
 	if _, err := os.Stat("/dev/full"); err != nil {
 		t.Skip("no /dev/full")
 	}
-	err := Write("/dev/full", nil, writing("text", nil))
+	err := Write("/dev/full", writing("text", nil))
 	if want := "cannot write /dev/full: no space left on device"; err == nil || err.Error() != want {
 		t.Errorf("got %v, want %s", err, want)
 	}

@@ -2,8 +2,8 @@ package simgrid
 
 import (
 	"encoding/binary"
-	"os"
 
+	"github.com/puppet-sim/puppet/internal/scratch"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -12,7 +12,7 @@ import (
 // file, so that all ranks can be read in step, however the trace was laid out.
 type draft struct {
 	queues []queue
-	file   *os.File
+	file   *scratch.File
 	size   int64
 }
 
@@ -35,14 +35,12 @@ func (d *draft) push(r rank, a *action) (err error) {
 		return nil
 	}
 	if d.file == nil {
-		if d.file, err = os.CreateTemp("", "puppet-draft-"); err != nil {
-			return noWorkingCopy(err)
+		if d.file, err = scratch.Create("the trace"); err != nil {
+			return err
 		}
-		// Where an open file can lose its name, not even a kill leaves it behind.
-		os.Remove(d.file.Name())
 	}
 	if _, err := d.file.Write(q.tail); err != nil {
-		return noWorkingCopy(err)
+		return err
 	}
 	q.blocks = append(q.blocks, block{d.size, len(q.tail)})
 	d.size += int64(len(q.tail))
@@ -60,7 +58,7 @@ func (d *draft) pop(r rank, a *action) error {
 	default:
 		q.head = make([]byte, q.blocks[0].size)
 		if _, err := d.file.ReadAt(q.head, q.blocks[0].offset); err != nil {
-			return noWorkingCopy(err)
+			return err
 		}
 		q.blocks = q.blocks[1:]
 	}
@@ -71,7 +69,6 @@ func (d *draft) pop(r rank, a *action) error {
 func (d *draft) close() {
 	if d.file != nil {
 		d.file.Close()
-		os.Remove(d.file.Name())
 	}
 }
 

@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 
+	"github.com/puppet-sim/puppet/internal/scratch"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -37,13 +37,10 @@ func Open(ctx context.Context, speed Speed, paths ...string) (*tracelog.Log, err
 // Read is like [Open] for a stream, which errors call name. It reads to the end.
 func Read(ctx context.Context, speed Speed, r io.Reader, name string) (*tracelog.Log, error) {
 	// The ranks must be counted before a line can be parsed, so it is read twice.
-	kept, err := os.CreateTemp("", "puppet-trace-")
+	kept, err := scratch.Create("the trace")
 	if err != nil {
-		return nil, noWorkingCopy(err)
+		return nil, err
 	}
-	// Where an open file can lose its name, not even a kill leaves it behind.
-	os.Remove(kept.Name())
-	defer os.Remove(kept.Name())
 	defer kept.Close()
 	if err := copyLines(ctx, kept, textin.NewScanner(r, name)); err != nil {
 		return nil, err
@@ -60,11 +57,11 @@ func copyLines(ctx context.Context, w io.Writer, lines *textin.Scanner) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	for ctx.Err() == nil && lines.Scan() {
 		if _, err := fmt.Fprintln(out, lines.Text()); err != nil {
-			return noWorkingCopy(err)
+			return err
 		}
 	}
 	if err := out.Flush(); err != nil {
-		return noWorkingCopy(err)
+		return err
 	}
 	return cmp.Or(ctx.Err(), lines.Err())
 }
@@ -96,8 +93,4 @@ func convert(ctx context.Context, src *source, speed Speed) (*tracelog.Log, erro
 		return nil, cause
 	}
 	return log, err
-}
-
-func noWorkingCopy(err error) error {
-	return fmt.Errorf("cannot keep a working copy of the trace (TMPDIR sets where): %w", err)
 }

@@ -8,8 +8,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 
+	"github.com/puppet-sim/puppet/internal/filelist"
+	"github.com/puppet-sim/puppet/internal/scratch"
 	"github.com/puppet-sim/puppet/internal/suggest"
 	"github.com/puppet-sim/puppet/internal/textin"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -26,7 +27,7 @@ type source struct {
 // A file is at path, unless it is the copy of a stream. Errors call it name.
 type file struct {
 	path, name string
-	copied     *os.File
+	copied     *scratch.File
 }
 
 func fileAt(path string) file { return file{path: path, name: path} }
@@ -42,27 +43,15 @@ func findSource(ctx context.Context, paths []string) (*source, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no trace was named")
 	}
-	name := paths[0]
-	if len(paths) > 1 {
-		name = fmt.Sprintf("%s and %d more", name, len(paths)-1)
+	found, err := filelist.Expand(paths)
+	if err != nil {
+		return nil, err
 	}
-	var files []file
-	for _, path := range paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
-			files = append(files, fileAt(path))
-			continue
-		}
-		entries, err := os.ReadDir(path)
-		if err != nil {
-			return nil, err
-		}
-		for _, entry := range entries {
-			if inside := filepath.Join(path, entry.Name()); !entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
-				files = append(files, fileAt(inside))
-			}
-		}
+	files := make([]file, len(found))
+	for i, path := range found {
+		files[i] = fileAt(path)
 	}
-	return newSource(ctx, name, files)
+	return newSource(ctx, filelist.Name(paths), files)
 }
 
 // newSource follows an index if there is one, whatever lies beside it.

@@ -1,7 +1,6 @@
 package pattern
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -75,14 +74,8 @@ func readRows(lines *textin.Scanner, s Space) ([]row, error) {
 		if start := strings.TrimLeft(text, ` "`); strings.HasPrefix(start, "#") && !failedFormula.MatchString(start) || strings.HasPrefix(start, "```") {
 			continue
 		}
-		cells, err := splitCells(text)
-		if err != nil {
-			return nil, lines.At(err)
-		}
-		r := row{lines.Line(), cells, len(cells)}
-		for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
-			r.cells = r.cells[:len(r.cells)-1]
-		}
+		cells := splitCells(text)
+		r := row{lines.Line(), textin.TrimCells(cells), len(cells)}
 		switch {
 		case len(r.cells) == 0:
 		case len(rows) == 0 && r.isTitle(s):
@@ -114,31 +107,15 @@ func (r row) isTitle(s Space) bool {
 	return numbers == 0 || words > numbers || words > 0 && r.width < s.Sinks
 }
 
-// splitCells splits a line at its separator. Tabs and semicolons come first,
-// since with those a comma may be part of a number.
-func splitCells(line string) ([]string, error) {
-	var unquoted strings.Builder
-	for i, part := range strings.Split(strings.TrimSpace(line), `"`) {
-		if i%2 == 0 {
-			unquoted.WriteString(part)
-		}
-	}
-	for _, separator := range ";\t|," {
-		if !strings.ContainsRune(unquoted.String(), separator) {
-			continue
-		}
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
-		cells, err := reader.Read()
-		for i := range cells {
-			cells[i] = strings.Trim(strings.TrimSpace(cells[i]), `"`)
-		}
-		return cells, err
+// splitCells splits a line at its separator or, if it has none, at blanks.
+func splitCells(line string) []string {
+	if cells, ok := textin.Cells(line, ";\t|,"); ok {
+		return cells
 	}
 	if strings.Contains(line, "\t") { // a single value among empty cells
-		return strings.Split(strings.NewReplacer(`"`, "", " ", "").Replace(line), "\t"), nil
+		return strings.Split(strings.NewReplacer(`"`, "", " ", "").Replace(line), "\t")
 	}
-	return strings.Fields(strings.ReplaceAll(line, `"`, "")), nil
+	return strings.Fields(strings.ReplaceAll(line, `"`, ""))
 }
 
 // withoutLabels drops a header row and the columns to the left of the weights.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/puppet-sim/puppet/mpishim/internal/backend"
+	"github.com/puppet-sim/puppet/tracelog"
 )
 
 // A meeting is a collective that some members have started. The last to come
@@ -36,10 +37,7 @@ func (a *attendee) name() string {
 	if a.choice != nil {
 		return "making of a communicator"
 	}
-	name := a.Call.String()
-	if a.nonblocking {
-		name = "i" + name
-	}
+	name := (&tracelog.Entry{Call: a.Call, Nonblocking: a.nonblocking}).Mnemonic()
 	if a.Call.HasRoot() {
 		name += fmt.Sprintf(" with root %d", a.Root)
 	}

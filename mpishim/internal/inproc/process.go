@@ -74,7 +74,7 @@ func (p *process) Advance(compute time.Duration) {
 func (p *process) catchUp() error {
 	w := p.world
 	if w.stopped {
-		return ErrStopped
+		return errStopped
 	}
 	if w.running != p {
 		return fmt.Errorf("rank %d used it, but it belongs to rank %d; ranks share global variables, so keep communicators and requests out of them", w.running.rank, p.rank)
@@ -82,7 +82,7 @@ func (p *process) catchUp() error {
 	if len(w.ready) > 0 && w.ready[0].clock < p.clock {
 		w.makeReady(p)
 		if !p.yield(struct{}{}) {
-			return ErrStopped
+			return errStopped
 		}
 	}
 	w.now = p.clock
@@ -113,7 +113,10 @@ func (p *process) stuckOn(cause *request) error {
 	if p.blocker != nil && p.blocker.state == finished {
 		what += fmt.Sprintf(", but rank %d has returned", p.blocker.rank)
 	}
-	return &Blocked{For: what}
+	if other := cause.mismatch(); other != nil {
+		what += "; it was sent " + describeTag(other.Tag)
+	}
+	return &blockedError{what}
 }
 
 // wake tells the rank that something has just happened that it may be waiting for.

@@ -82,6 +82,14 @@ func (r *request) describe() (string, *process) {
 	return what, other
 }
 
+// mismatch returns a message that a stuck receive would have taken but for its tag.
+func (r *request) mismatch() *letter {
+	if r.call != tracelog.Recv && r.call != tracelog.Probe {
+		return nil
+	}
+	return r.owner.peek(r.message.Peer, backend.Any)
+}
+
 func describeTag(tag int) string {
 	if tag == backend.Any {
 		return "a message with any tag"

@@ -12,22 +12,21 @@ import (
 	"fmt"
 	"iter"
 	"runtime"
-	"strings"
 	"time"
 
 	"github.com/puppet-sim/puppet/mpishim/internal/backend"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
-// ErrStopped is what calls return once the run has ended for another rank's
-// fault, or in deadlock. In a call that was blocked it is wrapped in a *Blocked.
-var ErrStopped = errors.New("the run has ended")
+// errStopped is what calls return once the run has ended for another rank's
+// fault, or in deadlock. In a call that was blocked it is wrapped in a *blockedError.
+var errStopped = errors.New("the run has ended")
 
-// Blocked says what a rank was waiting for when the run ended.
-type Blocked struct{ For string }
+// A blockedError says what a rank was waiting for when the run ended.
+type blockedError struct{ what string }
 
-func (b *Blocked) Error() string { return "waits for " + b.For }
-func (b *Blocked) Unwrap() error { return ErrStopped }
+func (b *blockedError) Error() string { return "waits for " + b.what }
+func (b *blockedError) Unwrap() error { return errStopped }
 
 type world struct {
 	processes []*process
@@ -110,68 +109,4 @@ func (w *world) finish() error {
 		return w.failure
 	}
 	return w.deadlock(stuck)
-}
-
-// deadlock lists what the stuck ranks wait for, a cycle among them first.
-func (w *world) deadlock(stuck []*process) error {
-	const listed = 10
-	cycle := findCycle(stuck[0])
-	shown := make(map[*process]bool)
-	var text strings.Builder
-	fmt.Fprintf(&text, "deadlock: %d of %d ranks can never finish", len(stuck), len(w.processes))
-	for _, p := range append(cycle, stuck...) {
-		if !shown[p] && len(shown) < listed {
-			shown[p] = true
-			fmt.Fprintf(&text, "\n  %v", p.err)
-		}
-	}
-	if more := len(stuck) - len(shown); more > 0 {
-		fmt.Fprintf(&text, "\n  and %d more", more)
-	}
-	return errors.New(text.String())
-}
-
-// findCycle follows who waits for whom from p. If the chain ends instead of
-// closing, its last stuck rank is nearest to the cause.
-func findCycle(p *process) []*process {
-	var chain []*process
-	place := make(map[*process]int)
-	for ; p != nil && p.state != finished; p = p.blocker {
-		if i, seen := place[p]; seen {
-			return chain[i:]
-		}
-		place[p] = len(chain)
-		chain = append(chain, p)
-	}
-	return chain[len(chain)-1:]
-}
-
-// readyQueue is a heap of the ranks that can run, the lowest clock first.
-type readyQueue []*process
-
-func (q readyQueue) Len() int { return len(q) }
-
-func (q readyQueue) Less(i, j int) bool {
-	if q[i].clock != q[j].clock {
-		return q[i].clock < q[j].clock
-	}
-	return q[i].turn < q[j].turn
-}
-
-func (q readyQueue) Swap(i, j int) {
-	q[i], q[j] = q[j], q[i]
-	q[i].place, q[j].place = i, j
-}
-
-func (q *readyQueue) Push(x any) {
-	p := x.(*process)
-	p.place = len(*q)
-	*q = append(*q, p)
-}
-
-func (q *readyQueue) Pop() any {
-	last := len(*q) - 1
-	p := (*q)[last]
-	*q = (*q)[:last]
-	return p
 }

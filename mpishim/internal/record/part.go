@@ -107,7 +107,7 @@ func (p *Part) Commit() error {
 	}
 	var err error
 	if p.world.Membership().Rank == 0 {
-		err = wholefile.Write(p.Joined, nil, p.collect)
+		err = wholefile.Write(p.Joined, p.collect)
 	} else {
 		err = p.post()
 	}

@@ -1,23 +1,20 @@
-package main
+package outfile
 
 import (
 	"fmt"
 	"path/filepath"
 )
 
-// checkDistinct refuses two outputs that lead to one file. It skips empty paths.
-func checkDistinct(paths []string) error {
+// checkDistinct refuses two outputs that lead to one file.
+func checkDistinct(files []File) error {
 	seen := map[string]bool{}
-	for _, path := range paths {
-		if path == "" {
-			continue
-		}
-		file, err := resolve(path)
+	for _, f := range files {
+		file, err := resolve(f.Path)
 		if err != nil {
 			return err
 		}
 		if seen[file] {
-			return fmt.Errorf("%s is named twice; give each output a file of its own", path)
+			return fmt.Errorf("%s is named twice; give each output a file of its own", f.Path)
 		}
 		seen[file] = true
 	}

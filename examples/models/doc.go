@@ -1,0 +1,2 @@
+// Package models holds sample model files, to copy and change. It has no code.
+package models
