@@ -1,2 +1,3 @@
-// Package layout has no code: its test holds the module's imports to one direction.
+// Package layout has no code: its tests hold the module's imports to one direction,
+// and its exported names to what has been promised.
 package layout
