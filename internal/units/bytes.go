@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"strings"
 
 	"github.com/puppet-sim/puppet/internal/suggest"
 )
@@ -33,9 +34,12 @@ func ParseBytes(text string) (Bytes, error) {
 		return 0, err
 	}
 	size, exact, ok := n.times(scale)
+	whole, fraction, _ := strings.Cut(strings.TrimRight(strings.TrimSpace(text), " bB"), ".")
 	switch {
 	case !ok || Bytes(size) == Unlimited:
 		return 0, fmt.Errorf("size %s is past the limit of 63 bits", suggest.Quote(text))
+	case scale == 1 && couldBeThousands(whole, fraction) && strings.Trim(fraction, "0123456789") == "":
+		return 0, fmt.Errorf("the point in size %s may mark thousands; write the bytes with no mark", suggest.Quote(text))
 	case !exact && scale == 1:
 		return 0, fmt.Errorf("size %s is not a whole number of bytes", suggest.Quote(text))
 	}

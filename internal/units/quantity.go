@@ -120,7 +120,7 @@ func splitQuantity(text, what string) (n decimal, unitName string, err error) {
 	if s != "" && (s[0] == '.' || s[0] == ',') {
 		comma := s[0] == ','
 		fraction, s = leadingDigits(s[1:])
-		if comma && len(fraction) == 3 && len(whole) <= 3 && strings.Trim(whole, "0") != "" {
+		if comma && couldBeThousands(whole, fraction) {
 			return n, "", fmt.Errorf("the comma in %s could be a decimal comma or mark thousands; write %s.%s or %[2]s%[3]s",
 				suggest.Quote(text), whole, fraction)
 		}
@@ -131,11 +131,18 @@ func splitQuantity(text, what string) (n decimal, unitName string, err error) {
 	if s != "" && (s[0] == '.' || s[0] == ',') {
 		return n, "", fmt.Errorf("%s has more than one point or comma; write one number, with no mark for thousands", suggest.Quote(text))
 	}
+	if digits, _ := leadingDigits(strings.TrimSpace(s)); digits != "" {
+		return n, "", fmt.Errorf("%s has a blank among its digits; write one number, with no mark for thousands", suggest.Quote(text))
+	}
 	n.exponent, s = leadingExponent(s)
 	n.append(whole)
 	n.append(fraction)
 	n.exponent -= len(fraction)
 	return n, strings.TrimSpace(s), nil
+}
+
+func couldBeThousands(whole, fraction string) bool {
+	return len(fraction) == 3 && len(whole) <= 3 && strings.Trim(whole, "0") != ""
 }
 
 func leadingDigits(s string) (digits, rest string) {

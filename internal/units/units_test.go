@@ -135,3 +135,16 @@ func TestTotalsSurviveJSON(t *testing.T) {
 		t.Error("a negative total was read")
 	}
 }
+
+func TestMarksForThousandsAreNeverMisread(t *testing.T) {
+	for _, text := range []string{"9.000", "9.000 B", "1.024", "9,000", "9 000", "1.000.000"} {
+		if got, err := ParseBytes(text); err == nil || !strings.Contains(err.Error(), "thousands") {
+			t.Errorf("ParseBytes(%q) = %d, %v; want an error that names thousands", text, got, err)
+		}
+	}
+	for text, want := range map[string]Bytes{"9.0": 9, "1024.000": 1024, "9.000kB": 9000, "9.0e3": 9000} {
+		if got, err := ParseBytes(text); got != want || err != nil {
+			t.Errorf("ParseBytes(%q) = %d, %v; want %d", text, got, err, want)
+		}
+	}
+}
