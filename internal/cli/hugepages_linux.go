@@ -2,28 +2,42 @@ package cli
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/puppet-sim/puppet/internal/units"
 )
 
 // growOnHugePages spares a large job a page fault for every 4 KiB of its heap,
-// which can be a third of its time. It waits for a collection to find the heap
-// large, so a small job pays nothing.
-func growOnHugePages() {
-	const large = 4 << 20
-	afterCollection := func(struct{}) {
-		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-		if metrics.Read(live); live[0].Value.Uint64() < large {
-			growOnHugePages()
-		} else if hugePagesNeedAdvice() {
-			adviseHugePages()
-		}
+// which can be a third of its time. A small job pays nothing.
+func growOnHugePages() { whenHeapReaches(4*units.MiB, adviseAhead) }
+
+// adviseAhead marks room for the heap to grow, and more before that is full.
+func adviseAhead(live units.Bytes) {
+	const worthwhile = 256 * units.MiB // beyond it, more memory is wasted than time is saved
+	if live < worthwhile && hugePagesNeedAdvice() && !memoryIsCapped() {
+		room := max(256*units.MiB, 4*live)
+		adviseHugePages(room)
+		whenHeapReaches(room/2, adviseAhead)
 	}
-	runtime.AddCleanup(new([32]byte), afterCollection, struct{}{})
+}
+
+// whenHeapReaches calls act after the first collection to find so much in use.
+func whenHeapReaches(size units.Bytes, act func(live units.Bytes)) {
+	runtime.AddCleanup(new([32]byte), func(struct{}) {
+		sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(sample)
+		if live := units.Bytes(sample[0].Value.Uint64()); live >= size {
+			act(live)
+		} else {
+			whenHeapReaches(size, act)
+		}
+	}, struct{}{})
 }
 
 // hugePagesNeedAdvice reports whether the kernel gives them only when asked,
@@ -33,14 +47,27 @@ func hugePagesNeedAdvice() bool {
 	return bytes.Contains(mode, []byte("[madvise]"))
 }
 
+// memoryIsCapped reports whether addresses count against a limit, used or not.
+func memoryIsCapped() bool {
+	for _, resource := range []int{unix.RLIMIT_AS, unix.RLIMIT_DATA} {
+		var limit unix.Rlimit
+		if unix.Getrlimit(resource, &limit) != nil || limit.Cur != math.MaxUint64 {
+			return true
+		}
+	}
+	const strict = "2\n"
+	policy, _ := os.ReadFile("/proc/sys/vm/overcommit_memory")
+	return string(policy) == strict
+}
+
 // adviseHugePages marks a stretch of the heap. The mark belongs to the addresses,
 // so it outlasts the blocks, and memory that is never used is never taken.
-func adviseHugePages() {
+func adviseHugePages(stretch units.Bytes) {
 	// One large block would be cleared whole if it began on a page that has been used.
-	const blocks, blockSize = 64, 4 << 20
+	const block = 4 * units.MiB
 	percent := debug.SetGCPercent(-1)
-	for range blocks {
-		_ = unix.Madvise(make([]byte, blockSize), unix.MADV_HUGEPAGE) // it is only advice
+	for range stretch / block {
+		_ = unix.Madvise(make([]byte, block), unix.MADV_HUGEPAGE) // it is only advice
 	}
 	debug.SetGCPercent(percent)
 	runtime.GC()

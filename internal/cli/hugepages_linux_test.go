@@ -7,13 +7,15 @@ import (
 	"strings"
 	"testing"
 	"unsafe"
+
+	"github.com/puppet-sim/puppet/internal/units"
 )
 
 func TestTheAdviceOutlastsItsBlocks(t *testing.T) {
 	if !hugePagesNeedAdvice() {
 		t.Skip("the kernel does not wait to be asked for huge pages")
 	}
-	adviseHugePages()
+	adviseHugePages(64 * units.MiB)
 	block := make([]byte, 32<<20)
 	middle := uint64(uintptr(unsafe.Pointer(&block[len(block)/2])))
 	maps, err := os.ReadFile("/proc/self/smaps")
