@@ -110,8 +110,8 @@ func TestMainExplainsFailures(t *testing.T) {
 	for _, test := range []struct{ program, setting, want string }{
 		{"ring", "PUPPET_RANKS=eight", `PUPPET_RANKS is "eight"`},
 		{"ring", "PUPPET_RANKS=99999999", "from 1 to 16777216"},
-		{"ring", "PUPPET_LOG=" + filepath.Join(t.TempDir(), "no", "log"), "cannot write the log"},
-		{"ring", "PUPPET_LOG=" + t.TempDir(), "cannot write the log"},
+		{"ring", "PUPPET_LOG=" + filepath.Join(t.TempDir(), "no", "log"), "log: no such file or directory"},
+		{"ring", "PUPPET_LOG=" + t.TempDir(), "it is a folder"},
 		{"ring", "OMPI_COMM_WORLD_SIZE=2", "build it with -tags mpi"},
 		{"overflow", "PUPPET_RANKS=1", "rank 0: main_test.go:"},
 	} {

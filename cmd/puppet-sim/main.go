@@ -2,7 +2,10 @@
 // machine, from a log of one run. docs/commands.md describes it.
 package main
 
-import "github.com/puppet-sim/puppet/internal/cli"
+import (
+	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/hugepages"
+)
 
 const description = `Predict how long an MPI program takes on a parallel machine, and why.
 
@@ -27,4 +30,7 @@ type commands struct {
 	Recorder recorderCommand `cmd:"" help:"Write out the C and Fortran recorder, to build and link by hand."`
 }
 
-func main() { cli.Main("puppet-sim", description, &commands{}) }
+func main() {
+	hugepages.Enable()
+	cli.Main("puppet-sim", description, &commands{})
+}

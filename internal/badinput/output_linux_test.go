@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 const (
@@ -99,6 +100,7 @@ func (d desk) signalMidway(command string, signal syscall.Signal) (status int) {
 	if err := cmd.Process.Signal(signal); err != nil {
 		d.Fatal(err)
 	}
+	time.Sleep(300 * time.Millisecond) // or it could finish before it hears of the signal
 	must(io.Copy(io.Discard, fifo))
 	_ = cmd.Wait() // the status says it
 	return cmd.ProcessState.ExitCode()
@@ -181,6 +183,11 @@ func TestRecordingOutlivesAnInterruptedPrediction(t *testing.T) {
 	if advice == nil || !strings.Contains(d.succeeds(advice[1]), "on 200 ranks") {
 		t.Errorf("the recording was not kept: %s", d.files()["errors"])
 	}
+}
+
+func TestAProgramThatRecordsItselfSparesOtherFiles(t *testing.T) {
+	d := newDesk(t, map[string]string{"main.go": "package main"})
+	d.changesNothing("PUPPET_LOG", func() { d.fails("PUPPET_LOG=main.go mergesort -n 100", "does not look like a log") })
 }
 
 func TestTwoOutputsNeverShareAFile(t *testing.T) {

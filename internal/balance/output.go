@@ -23,8 +23,8 @@ func (r *Result) Map() []network.Node {
 
 // WriteModel writes the model with the best map, as a file in the folder dir.
 func (r *Result) WriteModel(w io.Writer, dir string) error {
-	_, err := fmt.Fprintf(w, "%s# Balanced for a log of %s: %v, against %v before.\n",
-		r.Machine.Text(dir), summary.Count(len(r.Best.Ranks), "rank"), r.Best.Time, r.Initial.Time)
+	_, err := fmt.Fprintf(w, "# Balanced for a log of %s: %v, against %v before.\n%s",
+		summary.Count(len(r.Best.Ranks), "rank"), r.Best.Time, r.Initial.Time, r.Machine.Text(dir))
 	return err
 }
 

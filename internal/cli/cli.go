@@ -52,7 +52,6 @@ type StatusError interface {
 // and a *Console.
 func Main[Grammar any](name, description string, grammar *Grammar, options ...kong.Option) {
 	console := &Console{Name: name, In: os.Stdin, Out: os.Stdout, Err: os.Stderr}
-	growOnHugePages()
 	ctx := interruptible()
 	parser := kong.Must(grammar, append([]kong.Option{
 		kong.Name(name), kong.Description(description), kong.Vars{"version": name + " " + Version()},

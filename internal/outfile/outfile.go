@@ -48,8 +48,8 @@ func (f File) checkPlace(inputs []string) error {
 	case slices.Contains(k.endings, ending):
 	case ending != "" && k.needsEnding, slices.ContainsFunc(kinds, func(other *Kind) bool { return slices.Contains(other.endings, ending) }):
 		return fmt.Errorf("cannot write %s: it would hold %s, so end its name in %s", f.Path, k.name, k.endings[0])
-	case missing == nil && old.Size() > 0 && !k.holds(f.Path):
-		return fmt.Errorf("cannot write %s: it is there already, and is not %s; remove it, or choose a name that ends in %s", f.Path, k.name, k.endings[0])
+	case missing == nil && old.Size() > 0 && !k.isIn(f.Path):
+		return fmt.Errorf("cannot write %s: it is there already, and does not look like %s; remove it, or choose a name that ends in %s", f.Path, k.name, k.endings[0])
 	}
 	return nil
 }

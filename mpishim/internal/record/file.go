@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/puppet-sim/puppet/internal/outfile"
 )
 
 // partialSuffix marks a log whose run has not finished.
@@ -19,6 +21,9 @@ type File struct {
 
 // Create starts the log at path.
 func Create(path string) (*File, error) {
+	if err := checkName(path); err != nil {
+		return nil, err
+	}
 	f := &File{target: path}
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		f.target = resolved
@@ -35,6 +40,10 @@ func Create(path string) (*File, error) {
 		return nil, fmt.Errorf("cannot write the log: %w", err)
 	}
 	return f, nil
+}
+
+func checkName(log string) error {
+	return outfile.Check(nil, outfile.File{Path: log, Kind: outfile.Log})
 }
 
 // Commit closes the finished log and gives it its name.

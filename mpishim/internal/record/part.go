@@ -39,6 +39,9 @@ func CreatePart(world backend.Comm, folder, joined string) (*Part, error) {
 			if info, err := os.Stat(joined); err == nil && !info.Mode().IsRegular() {
 				return nil, fmt.Errorf("cannot write the log: %s is not a plain file; for a folder, set PUPPET_LOG_DIR", joined)
 			}
+			if err := checkName(joined); err != nil {
+				return nil, err
+			}
 			p.Folder, p.Joined = joined+partialSuffix, joined
 			clearPartial(p.Folder)
 		}

@@ -1,4 +1,4 @@
-package cli
+package hugepages
 
 import (
 	"bytes"
@@ -13,16 +13,15 @@ import (
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
-// growOnHugePages spares a large job a page fault for every 4 KiB of its heap,
-// which can be a third of its time. A small job pays nothing.
-func growOnHugePages() { whenHeapReaches(4*units.MiB, adviseAhead) }
+// Enable has the heap grow on huge pages, once it is large.
+func Enable() { whenHeapReaches(4*units.MiB, adviseAhead) }
 
 // adviseAhead marks room for the heap to grow, and more before that is full.
 func adviseAhead(live units.Bytes) {
 	const worthwhile = 256 * units.MiB // beyond it, more memory is wasted than time is saved
-	if live < worthwhile && hugePagesNeedAdvice() && !memoryIsCapped() {
+	if live < worthwhile && needAdvice() && !memoryIsCapped() {
 		room := max(256*units.MiB, 4*live)
-		adviseHugePages(room)
+		advise(room)
 		whenHeapReaches(room/2, adviseAhead)
 	}
 }
@@ -40,9 +39,9 @@ func whenHeapReaches(size units.Bytes, act func(live units.Bytes)) {
 	}, struct{}{})
 }
 
-// hugePagesNeedAdvice reports whether the kernel gives them only when asked,
+// needAdvice reports whether the kernel gives them only when asked,
 // which Go's runtime does not do.
-func hugePagesNeedAdvice() bool {
+func needAdvice() bool {
 	mode, _ := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled") // if it is missing, there are none
 	return bytes.Contains(mode, []byte("[madvise]"))
 }
@@ -60,9 +59,9 @@ func memoryIsCapped() bool {
 	return string(policy) == strict
 }
 
-// adviseHugePages marks a stretch of the heap. The mark belongs to the addresses,
+// advise marks a stretch of the heap. The mark belongs to the addresses,
 // so it outlasts the blocks, and memory that is never used is never taken.
-func adviseHugePages(stretch units.Bytes) {
+func advise(stretch units.Bytes) {
 	// One large block would be cleared whole if it began on a page that has been used.
 	const block = 4 * units.MiB
 	percent := debug.SetGCPercent(-1)

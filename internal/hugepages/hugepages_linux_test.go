@@ -1,4 +1,4 @@
-package cli
+package hugepages
 
 import (
 	"fmt"
@@ -12,10 +12,10 @@ import (
 )
 
 func TestTheAdviceOutlastsItsBlocks(t *testing.T) {
-	if !hugePagesNeedAdvice() {
+	if !needAdvice() {
 		t.Skip("the kernel does not wait to be asked for huge pages")
 	}
-	adviseHugePages(64 * units.MiB)
+	advise(64 * units.MiB)
 	block := make([]byte, 32<<20)
 	middle := uint64(uintptr(unsafe.Pointer(&block[len(block)/2])))
 	maps, err := os.ReadFile("/proc/self/smaps")
