@@ -1,11 +1,11 @@
 package des_test
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/puppet-sim/puppet/des"
+	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/internal/workload"
 	"github.com/puppet-sim/puppet/model"
@@ -29,11 +29,7 @@ func machineOf(lines ...string) *model.Machine {
 
 // logOf takes each rank's entries, parted by semicolons, without the finalize.
 func logOf(t testing.TB, ranks ...string) *tracelog.Log {
-	text := fmt.Sprintf("puppet-log 1\nranks %d\n", len(ranks))
-	for rank, entries := range ranks {
-		text += fmt.Sprintf("rank %d\n%s\n0 finalize\n", rank, strings.ReplaceAll(entries, ";", "\n"))
-	}
-	return must(tracelog.Read(t.Context(), strings.NewReader(text), "log"))
+	return must(tracelog.Read(t.Context(), strings.NewReader(testenv.TextLog(ranks...)), "log"))
 }
 
 func logOfPrograms(t testing.TB, programs [][]tracelog.Entry) *tracelog.Log {

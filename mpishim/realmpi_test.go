@@ -16,9 +16,7 @@ import (
 )
 
 func TestOpenMPI(t *testing.T) {
-	testRealMPI(t, "mpi", "mpi-c", 3, "mpirun.openmpi",
-		"--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1",
-		"--mca", "pml", "ob1", "--mca", "btl", "self,vader")
+	testRealMPI(t, "mpi", "mpi-c", 3, "mpirun.openmpi", "--mca", "pml", "ob1", "--mca", "btl", "self,vader")
 }
 
 // MPICH never gives up a core while it waits, so more ranks would be very slow.
@@ -30,9 +28,8 @@ func testRealMPI(t *testing.T, tags, library string, ranks int, launcher string,
 		t.Skip("builds a second test binary")
 	}
 	testenv.Need(t, launcher)
-	if exec.Command(testenv.Need(t, "pkg-config"), "--exists", library).Run() != nil {
-		testenv.Missing(t, "the headers of "+library)
-	}
+	testenv.NeedLibrary(t, library)
+	testenv.UseMPI(t)
 	binary := filepath.Join(t.TempDir(), "program")
 	if output, err := exec.Command("go", "test", "-c", "-vet=off", "-tags", tags, "-o", binary).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)

@@ -79,7 +79,10 @@ func TestRoutesFollowLinksAndAreShortest(t *testing.T) {
 					diameter = max(diameter, hops)
 				}
 			}
-			if got := net.Diameter(); got != diameter && got != NoRoute {
+			if _, isCustom := net.(*graph); isCustom {
+				diameter = NoRoute // it is never searched for
+			}
+			if got := net.Diameter(); got != diameter {
 				t.Errorf("diameter %d, want %d", got, diameter)
 			}
 		})

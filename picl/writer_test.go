@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/puppet-sim/puppet/des"
+	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/picl"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -17,11 +18,7 @@ import (
 // traceOf replays ranks' entries, parted by semicolons, where a message takes 1 s.
 func traceOf(t *testing.T, option string, ranks ...string) string {
 	t.Helper()
-	text := fmt.Sprintf("puppet-log 1\nranks %d\n", len(ranks))
-	for rank, entries := range ranks {
-		text += fmt.Sprintf("rank %d\n%s\n0 finalize\n", rank, strings.ReplaceAll(entries, ";", "\n"))
-	}
-	log, logErr := tracelog.Read(t.Context(), strings.NewReader(text), "log")
+	log, logErr := tracelog.Read(t.Context(), strings.NewReader(testenv.TextLog(ranks...)), "log")
 	machine, modelErr := model.Parse(strings.NewReader("network complete\nlink-speed 1s 0\n"+option), "model")
 	if err := errors.Join(logErr, modelErr); err != nil {
 		t.Fatal(err)

@@ -116,7 +116,7 @@ func TestAnyCutOrChangedByteIsRefused(t *testing.T) {
 }
 
 // survives checks that whatever opens can be written and read back the same.
-func survives(t *testing.T, file []byte, write func(*Log, io.Writer) error) {
+func survives(t *testing.T, file []byte) {
 	log, err := Read(t.Context(), bytes.NewReader(file), "f")
 	if err != nil {
 		return
@@ -124,28 +124,30 @@ func survives(t *testing.T, file []byte, write func(*Log, io.Writer) error) {
 	defer log.Close()
 	want, err := contentOf(log)
 	var rewritten bytes.Buffer
-	if err != nil || write(log, &rewritten) != nil {
+	// Only a forged chunk gets as far as this with entries that a writer refuses.
+	if err != nil || log.WriteBinary(&rewritten) != nil {
 		return
 	}
-	if got, err := readContent(t, rewritten.Bytes()); err == nil && difference(want, got) != "" {
-		t.Error(difference(want, got))
+	got, err := readContent(t, rewritten.Bytes())
+	if diff := difference(want, got); err != nil || diff != "" {
+		t.Errorf("read back with error %v and the difference %s", err, diff)
 	}
 }
 
 func FuzzText(f *testing.F) {
 	f.Add(must(os.ReadFile("testdata/version1.log")))
-	f.Fuzz(func(t *testing.T, file []byte) { survives(t, file, (*Log).WriteBinary) })
+	f.Fuzz(func(t *testing.T, file []byte) { survives(t, file) })
 }
 
 func FuzzFrames(f *testing.F) {
 	f.Add(encode(longContent(30), 0, 1))
-	f.Fuzz(func(t *testing.T, file []byte) { survives(t, file, (*Log).WriteBinary) })
+	f.Fuzz(func(t *testing.T, file []byte) { survives(t, file) })
 }
 
 // FuzzChunk reaches past the checksums, which stop most of what FuzzFrames tries.
 func FuzzChunk(f *testing.F) {
 	f.Add([]byte{0, byte(Send) | flagCompute | flagNonblocking | flagMore, flagBytes, 8, 9, 0, byte(Wait), 1, byte(Region), 1, 'x', byte(Finalize)})
-	f.Fuzz(func(t *testing.T, payload []byte) { survives(t, forged(payload), (*Log).WriteBinary) })
+	f.Fuzz(func(t *testing.T, payload []byte) { survives(t, forged(payload)) })
 }
 
 func TestAWriterRefusesFieldsThatTheCallDoesNotUse(t *testing.T) {

@@ -24,9 +24,8 @@ func TestMeasuringWithoutMPISaysHowToGetIt(t *testing.T) {
 
 func TestMeasuringOverOpenMPI(t *testing.T) {
 	mpirun := testenv.Need(t, "mpirun.openmpi")
-	if exec.Command(testenv.Need(t, "pkg-config"), "--exists", "mpi-c").Run() != nil {
-		testenv.Missing(t, "Open MPI's headers")
-	}
+	testenv.NeedLibrary(t, "mpi-c")
+	testenv.UseMPI(t)
 	dir := t.TempDir()
 	binary, modelFile := filepath.Join(dir, "puppet-eval"), filepath.Join(dir, "link.model")
 	if output, err := exec.Command("go", "build", "-tags", "mpi", "-o", binary).CombinedOutput(); err != nil {
@@ -34,8 +33,7 @@ func TestMeasuringOverOpenMPI(t *testing.T) {
 	}
 	const eagerLimit = 10_000 // with Open MPI's header
 	measure := func(ranks, output string) (string, error) {
-		text, err := exec.Command(mpirun, "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1",
-			"--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_eager_limit", strconv.Itoa(eagerLimit),
+		text, err := exec.Command(mpirun, "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_eager_limit", strconv.Itoa(eagerLimit),
 			"-n", ranks, binary, "--batches", "1", "--max-size", "64KiB", "-o", output).CombinedOutput()
 		return string(text), err
 	}

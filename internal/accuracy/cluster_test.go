@@ -1,6 +1,7 @@
 package main
 
 import (
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 )
 
 func TestClusterHasShapedHostsAndLeavesNothing(t *testing.T) {
+	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin:/sbin") // as the script does
 	for _, program := range []string{"unshare", "ip", "tc", "mpirun.openmpi"} {
 		testenv.Need(t, program)
 	}

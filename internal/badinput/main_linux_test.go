@@ -1,17 +1,18 @@
 package badinput
 
 import (
-	"bytes"
-	"fmt"
 	"io/fs"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/puppet-sim/puppet/internal/testenv"
 )
 
 // programs is the folder of the commands and of the mergesort example.
@@ -125,10 +126,5 @@ func (d desk) changesNothing(act string, do func()) {
 
 // textLog gives every rank the same entries.
 func textLog(ranks int, entries string) string {
-	var text bytes.Buffer
-	fmt.Fprintf(&text, "puppet-log 1\nranks %d\n", ranks)
-	for rank := range ranks {
-		fmt.Fprintf(&text, "rank %d\n%s0 finalize\n", rank, entries)
-	}
-	return text.String()
+	return testenv.TextLog(slices.Repeat([]string{entries}, ranks)...)
 }

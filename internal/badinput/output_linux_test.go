@@ -1,8 +1,6 @@
 package badinput
 
 import (
-	"bufio"
-	"io"
 	"os"
 	"regexp"
 	"strings"
@@ -79,7 +77,7 @@ func TestClosedPipe(t *testing.T) {
 				t.Errorf("%s: got %v and %q, want status 141 in silence", command, err, &complaint)
 			}
 		}
-		d.fails("mkfifo fifo.trf; head -c 1 fifo.trf & puppet-sim long --trace fifo.trf --trace old.json --report old.html", "cannot write fifo.trf: broken pipe")
+		d.fails("mkfifo fifo.trf; timeout 60 head -c 1 fifo.trf & puppet-sim long --trace fifo.trf --trace old.json --report old.html", "cannot write fifo.trf: broken pipe")
 	})
 }
 
@@ -94,15 +92,22 @@ func (d desk) signalMidway(command string, signal syscall.Signal) (status int) {
 	if err := cmd.Start(); err != nil {
 		d.Fatal(err)
 	}
-	fifo := must(os.Open(d.path("fifo.trf")))
-	defer fifo.Close()
-	must(bufio.NewReader(fifo).ReadByte())
-	if err := cmd.Process.Signal(signal); err != nil {
-		d.Fatal(err)
+	// Opened for writing too, it waits for no writer and never comes to an end.
+	fifo := must(os.OpenFile(d.path("fifo.trf"), os.O_RDWR, 0))
+	go func() {
+		_ = cmd.Wait() // the status says it
+		fifo.Close()
+	}()
+	block := make([]byte, 4<<10)
+	_, err := fifo.Read(block)
+	if err == nil {
+		_ = cmd.Process.Signal(signal) // if it has ended, the status says that too
 	}
-	time.Sleep(300 * time.Millisecond) // or it could finish before it hears of the signal
-	must(io.Copy(io.Discard, fifo))
-	_ = cmd.Wait() // the status says it
+	// Slowly, or it could finish before it hears of the signal.
+	for pause := 50 * time.Millisecond; err == nil; pause -= pause / 50 {
+		time.Sleep(pause)
+		_, err = fifo.Read(block)
+	}
 	return cmd.ProcessState.ExitCode()
 }
 
@@ -149,7 +154,7 @@ func TestInterruptedJobsLeaveNothing(t *testing.T) {
 
 func TestKilledRecordingKeepsTheOldLog(t *testing.T) {
 	d := withOldOutputs(t)
-	const killed = `mergesort -n 20000000 & until [ -n "$(find . -name "*.plog.partial")" ]; do sleep 0.01; done; kill -KILL $!; wait $!`
+	const killed = `mergesort -n 20000000 & until [ -n "$(find . -name "*.plog.partial")" ]; do kill -0 $! || exit; sleep 0.01; done; kill -KILL $!; wait $!`
 	d.changesNothing("a killed program", func() {
 		if output, status := d.run(record + " --log old.plog -- sh -c '" + killed + "'"); status != 137 {
 			t.Errorf("status %d: %s", status, output)

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/puppet-sim/puppet/des"
+	"github.com/puppet-sim/puppet/internal/testenv"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -24,15 +25,11 @@ const (
 
 // program makes a log from each rank's entries.
 func program(ranks int, entries func(rank int) string) string {
-	text := fmt.Sprintf("puppet-log 1\nranks %d\n", ranks)
-	for rank := range ranks {
-		text += fmt.Sprintf("rank %d\n%s\n0 finalize\n", rank, entries(rank))
+	all := make([]string, ranks)
+	for rank := range all {
+		all[rank] = entries(rank)
 	}
-	return text
-}
-
-func listed(entries ...string) string {
-	return program(len(entries), func(rank int) string { return entries[rank] })
+	return testenv.TextLog(all...)
 }
 
 // ring has each of four ranks compute, then pass a message on, some times over.
@@ -71,8 +68,8 @@ func analyze(t fataler, logText, modelText string) *Explanation {
 }
 
 var (
-	unevenWork  = listed("1ms barrier", "1ms barrier", "4ms barrier", "1ms barrier")
-	serialChain = listed("1ms send to=1 bytes=8", "0 recv from=0\n1ms send to=2 bytes=8", "0 recv from=1\n1ms send to=3 bytes=8", "0 recv from=2\n1ms region name=end")
+	unevenWork  = testenv.TextLog("1ms barrier", "1ms barrier", "4ms barrier", "1ms barrier")
+	serialChain = testenv.TextLog("1ms send to=1 bytes=8", "0 recv from=0\n1ms send to=2 bytes=8", "0 recv from=1\n1ms send to=3 bytes=8", "0 recv from=2\n1ms region name=end")
 	hotPort     = program(8, func(int) string { return "100us gather root=0 bytes=1000000" })
 )
 
@@ -132,7 +129,7 @@ func TestSharedProcessorsBlameTheMap(t *testing.T) {
 
 func TestFiguresWorkedByHand(t *testing.T) {
 	// Rank 0 computes until 300 µs, its message takes 101 µs, and rank 1 computes for 99 µs more.
-	e := analyze(t, listed("0 region name=make\n300us send to=1 bytes=100000", "1us recv from=0\n0 region name=use\n99us region name=end"), plainModel)
+	e := analyze(t, testenv.TextLog("0 region name=make\n300us send to=1 bytes=100000", "1us recv from=0\n0 region name=use\n99us region name=end"), plainModel)
 	made, used := Split{Compute: 300 * us, Latency: us, Bandwidth: 100 * us}, Split{Compute: 99 * us}
 	want := &Explanation{
 		Time:       500 * us,
@@ -151,7 +148,7 @@ func TestFiguresWorkedByHand(t *testing.T) {
 }
 
 func TestOverheadCountsAsLatencyAndBandwidth(t *testing.T) {
-	e := analyze(t, listed("0 send to=1 bytes=1000", "0 recv from=0"), plainModel+"overhead 3us 2ns")
+	e := analyze(t, testenv.TextLog("0 send to=1 bytes=1000", "0 recv from=0"), plainModel+"overhead 3us 2ns")
 	if want := (Split{Latency: 7 * us, Bandwidth: 5 * us}); e.Path.Split != want || e.Path.Overhead != 10*us {
 		t.Errorf("got %v with overhead %v, want %v with 10 µs", e.Path.Split, e.Path.Overhead, want)
 	}
@@ -159,7 +156,7 @@ func TestOverheadCountsAsLatencyAndBandwidth(t *testing.T) {
 
 func TestHiddenLatencyIsTolerated(t *testing.T) {
 	// The message has 999 µs to spare.
-	e := analyze(t, listed("0 send to=1 bytes=0", "0 irecv from=0 req=1\n1ms wait req=1"), plainModel)
+	e := analyze(t, testenv.TextLog("0 send to=1 bytes=0", "0 irecv from=0 req=1\n1ms wait req=1"), plainModel)
 	for i, want := range []des.Time{1009 * us, 1049 * us} {
 		if got := e.Tolerances[i].Delay; math.Abs(float64(got-want)) > float64(us) {
 			t.Errorf("got %v, want %v", got, want)
@@ -169,8 +166,8 @@ func TestHiddenLatencyIsTolerated(t *testing.T) {
 
 func TestRunsWithNothingToExplain(t *testing.T) {
 	for name, log := range map[string]string{
-		"no time": listed(""), "one rank": listed("1ms barrier"), "a picosecond": listed("1ps barrier"),
-		"nobody waits": listed("1ms send to=1 bytes=8", "1ms region name=idle"),
+		"no time": testenv.TextLog(""), "one rank": testenv.TextLog("1ms barrier"), "a picosecond": testenv.TextLog("1ps barrier"),
+		"nobody waits": testenv.TextLog("1ms send to=1 bytes=8", "1ms region name=idle"),
 	} {
 		e := analyze(t, log, plainModel)
 		if e.Cause != compute || e.Efficiency.Parallel() != 1 || e.Tolerances != nil {

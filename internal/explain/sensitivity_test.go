@@ -29,7 +29,7 @@ func drawProgram(t *rapid.T) string {
 				before, (r+len(entries)-shift)%len(entries), (r+shift)%len(entries), bytes, during)
 		}
 	}
-	return listed(entries...)
+	return testenv.TextLog(entries...)
 }
 
 func TestSensitivitiesAgreeWithModelsWrittenOut(t *testing.T) {

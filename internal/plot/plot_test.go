@@ -10,6 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
+
+	"github.com/puppet-sim/puppet/internal/testenv"
 )
 
 // picture is what an XML reader finds in a figure.
@@ -91,7 +93,7 @@ func TestTickLabels(t *testing.T) {
 }
 
 func TestAnyNumbersStayInsideTheAxes(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testenv.Property(t, 100, func(t *rapid.T) {
 		number := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, math.NaN(), math.Inf(1)}))
 		var series Series
 		for v := range slices.Chunk(rapid.SliceOfN(number, 12, 12).Draw(t, "values"), 4) {

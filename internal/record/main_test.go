@@ -31,14 +31,9 @@ func TestMain(m *testing.M) {
 	defer os.RemoveAll(scratch)
 	testdata, _ = filepath.Abs("testdata")
 	goCache, _ := exec.Command("go", "env", "GOCACHE").Output()
-	for name, value := range map[string]string{
-		"GOCACHE": strings.TrimSpace(string(goCache)), "XDG_CACHE_HOME": scratch,
-		"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-		"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
-		"OMPI_MCA_mtl": "^psm,psm2,ofi", "OMPI_MCA_odls_base_sigkill_timeout": "0", // these save waiting
-		"MPIEXEC_TIMEOUT": "300", // a launcher ends a run that hangs
-		"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
-	} {
+	env := testenv.MPIEnvironment()
+	env["GOCACHE"], env["XDG_CACHE_HOME"] = strings.TrimSpace(string(goCache)), scratch
+	for name, value := range env {
 		os.Setenv(name, value)
 	}
 	m.Run()

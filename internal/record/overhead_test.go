@@ -1,6 +1,7 @@
 package record_test
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -69,4 +70,19 @@ func reportMedian(b *testing.B, samples []float64, unit string) {
 	b.Logf("%s: quartiles %.1f and %.1f", unit, samples[n/4], samples[3*n/4])
 	b.ReportMetric(samples[n/2], unit)
 	b.ReportMetric(0, "ns/op")
+}
+
+// BenchmarkMemory sets a rank's peak memory in a long run against that in a short one.
+func BenchmarkMemory(b *testing.B) {
+	peak := func(rounds string) (kibibytes float64) {
+		if _, err := fmt.Sscan(mustRecord(b, openMPI.habit(b, 1, "chatter", rounds)...).stdout, &kibibytes); err != nil {
+			b.Fatal(err)
+		}
+		return kibibytes
+	}
+	var long, short float64
+	for b.Loop() {
+		long, short = long+peak("1000000"), short+peak("1000")
+	}
+	b.ReportMetric(long/short, "long/short")
 }

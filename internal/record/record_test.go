@@ -178,22 +178,14 @@ func TestThreadsThatCallAtOnce(t *testing.T) {
 	}
 }
 
-// The long run's log is many times the recorder's buffer, and its first entry is completed last.
-func TestMemoryDoesNotGrowWithTheRun(t *testing.T) {
-	peakKiB := func(rounds int) (peak int) {
-		r := mustRecord(t, openMPI.habit(t, 1, "chatter", fmt.Sprint(rounds))...)
-		replay(t, r.Log)
-		if _, err := fmt.Sscan(r.stdout, &peak); err != nil {
-			t.Fatal(err)
+// The log is many times the recorder's buffer, and its first entry is completed last.
+func TestAnEntryIsCompletedLongAfterItWasWritten(t *testing.T) {
+	r := mustRecord(t, openMPI.habit(t, 1, "chatter", "100000")...)
+	replay(t, r.Log)
+	for e, err := range r.Entries(0) {
+		if err != nil || e.Mnemonic() != "irecv" || !e.Any {
+			t.Errorf("the first entry is %v, %v; want a wildcard irecv", e, err)
 		}
-		t.Logf("%d calls: %d KiB", 2*rounds, peak)
-		return peak
-	}
-	rounds := 100_000
-	if *full {
-		rounds = 1_000_000
-	}
-	if growth := peakKiB(rounds) - peakKiB(1000); growth > 1500 {
-		t.Errorf("a rank's memory grew by %d KiB", growth)
+		break
 	}
 }

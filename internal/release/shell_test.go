@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,16 +34,15 @@ func newShell(t *testing.T, dir, bin string) *shell {
 	sh := &shell{t: t, bash: testenv.Need(t, "bash"), bin: bin, state: filepath.Join(t.TempDir(), "state")}
 	script := "cd " + quote(dir) + "\n"
 	goEnv := strings.Split(output(t, "go", "env", "GOCACHE", "GOMODCACHE", "GOPROXY"), "\n")
-	for name, value := range map[string]string{
+	env := testenv.MPIEnvironment()
+	maps.Copy(env, map[string]string{
 		"PATH": bin + ":" + os.Getenv("PATH"), "GOBIN": bin,
 		"XDG_CACHE_HOME": filepath.Join(scratch, "cache"), "GOCACHE": goEnv[0],
 		// Modules come from the cache if they can, and git reaches only local files.
 		"GOPROXY": "file://" + goEnv[1] + "/cache/download," + goEnv[2], "GOSUMDB": "off", "GOWORK": "off",
 		"GIT_ALLOW_PROTOCOL": "file", "GIT_CONFIG_GLOBAL": filepath.Join(t.TempDir(), "gitconfig"),
-		"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-		"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
-		"OMPI_MCA_mtl": "^psm,psm2,ofi", "OMP_NUM_THREADS": "1",
-	} {
+	})
+	for name, value := range env {
 		script += name + "=" + quote(value) + "\n"
 	}
 	check(t, os.WriteFile(sh.state, []byte(script), 0o666))

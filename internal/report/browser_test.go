@@ -26,7 +26,7 @@ type browser struct {
 func newBrowser(t *testing.T) browser {
 	// The defaults turn the sandbox off only for root, for whom it cannot start.
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Need(t, "chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.StartTimeout(time.Minute))
+		chromedp.Flag("disable-quic", true), chromedp.Flag("host-resolver-rules", testenv.NoHosts), chromedp.StartTimeout(time.Minute))
 	ctx, stopWaiting := context.WithTimeout(context.WithoutCancel(t.Context()), 3*time.Minute)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)

@@ -85,8 +85,11 @@ func TestReportInABrowser(t *testing.T) {
 	if err := os.WriteFile(path, []byte(page.String()), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	dom, err := exec.CommandContext(t.Context(), chromium, "--headless", "--no-sandbox", "--disable-background-networking",
-		"--user-data-dir="+dir, "--dump-dom", path).Output()
+	flags := []string{"--headless", "--disable-background-networking", "--host-resolver-rules=" + testenv.NoHosts, "--user-data-dir=" + dir}
+	if os.Geteuid() == 0 { // for whom the sandbox cannot start
+		flags = append(flags, "--no-sandbox")
+	}
+	dom, err := exec.CommandContext(t.Context(), chromium, append(flags, "--dump-dom", path)...).Output()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// Scripts runs the command-line tests in testdata/script. In them $ROOT is the
-// top of the checkout, and there are two more commands:
+// Scripts runs the command-line tests in testdata/script. They have two more
+// commands:
 //
 //	build PACKAGE...   builds programs of the checkout and puts them on the path
 //	cut FILE BYTES     takes bytes off the end of a file
@@ -22,7 +22,6 @@ func Scripts(t *testing.T) {
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Setenv("ROOT", root)
 			env.Setenv("PATH", filepath.Join(env.WorkDir, ".bin")+string(filepath.ListSeparator)+env.Getenv("PATH"))
 			env.Setenv("XDG_CACHE_HOME", filepath.Join(env.WorkDir, ".cache"))
 			return nil
