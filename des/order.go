@@ -69,12 +69,12 @@ func (w *worker) keepTimeOrder() {
 		if c.Network.Contention == network.NoContention {
 			continue
 		}
-		if media[c.Network] == nil {
-			m := newMedium(w, c.Network)
-			media[c.Network] = m
+		if media[c.Medium] == nil {
+			m := newMedium(w, c.Medium)
+			media[c.Medium] = m
 			o.sources, o.media = append(o.sources, m), append(o.media, namedMedium{m, routine.String()})
 		}
-		c.medium = media[c.Network]
+		c.medium = media[c.Medium]
 	}
 }
 

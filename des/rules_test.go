@@ -43,6 +43,10 @@ func TestRulesByHand(t *testing.T) {
 			[]string{"0 bcast root=1 bytes=1e6", mega + "; 0 bcast root=1 bytes=1e6"}, "2.001ms 0",
 		},
 		{
+			"however they are written", "contention bus; network complete 2 for MPI_Bcast; map 0 1 for MPI_Bcast; local-speed 1us 0 for MPI_Bcast",
+			[]string{"0 bcast root=1 bytes=1e6", mega + "; 0 bcast root=1 bytes=1e6"}, "2.001ms 0",
+		},
+		{
 			"other options are another", "contention bus; link-speed 2us 1ns for MPI_Bcast",
 			[]string{"0 bcast root=1 bytes=1e6", mega + "; 0 bcast root=1 bytes=1e6"}, "1.002ms 0",
 		},

@@ -67,11 +67,40 @@ func TestMaps(t *testing.T) {
 }
 
 func TestEqualOptionsShareANetwork(t *testing.T) {
-	p := mustPlace(t, base+"link-speed 2us 1ns for MPI_Ibcast\nlink-speed 2us 1GB/s for MPI_Gatherv\n"+
-		"overhead 1us 0 for MPI_Reduce\nnetwork complete for MPI_Reduce", 4)
-	net := func(r collective.Routine) *network.Network { return p.Channels[r].Network }
-	if net(collective.Bcast) != net(collective.Gather) || net(collective.Reduce) != net(0) || net(collective.Bcast) == net(0) {
-		t.Error("the wrong routines share a network")
+	// The last line of each is for broadcasts.
+	for lines, want := range map[string]bool{
+		"link-speed 2us 1ns\nlink-speed 2000ns 1GB/s": true,
+		"network complete 4":                          true,
+		"map 0-3":                                     true,
+		"map 0 1 2 3 0":                               true,
+		"overhead 1us 0":                              true,
+		"local-speed 1us 1ns":                         true,
+		"buffer 3":                                    true,
+		"header-size 8":                               true,
+		"link-curve 0:1us 8:2us\npacket-size 4":       true,
+		"switching circuit\nlink-speed 2us 0\nheader-speed 2us 0": true,
+		"switching wormhole\npacket-size 8\nflit-size 8":          true,
+
+		"link-speed 2us 1ns":                             false,
+		"link 0 1 2us 1ns":                               false,
+		"network complete 5":                             false,
+		"map 1 0 2 3":                                    false,
+		"packet-size 4":                                  false,
+		"contention bus":                                 false,
+		"switching circuit\nheader-size 8":               false,
+		"switching circuit\nheader-speed 7us 0":          false,
+		"switching wormhole\npacket-size 8\nflit-size 4": false,
+		"contention packets\npacket-size 8\nbuffer 3":    false,
+		"network sw-banyan 2 2 1\nprotocol sefd":         false,
+	} {
+		p := mustPlace(t, base+lines+" for MPI_Ibcast MPI_Gatherv", 4)
+		medium := func(r collective.Routine) *network.Network { return p.Channels[r].Medium }
+		if got := medium(collective.Bcast) == medium(collective.PointToPoint); got != want {
+			t.Errorf("%q: got sharing %t, want %t", lines, got, want)
+		}
+		if medium(collective.Bcast) != medium(collective.Gather) || medium(collective.Reduce) != medium(collective.PointToPoint) {
+			t.Errorf("%q parts routines with the same options", lines)
+		}
 	}
 }
 

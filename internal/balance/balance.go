@@ -96,8 +96,7 @@ func Search(ctx context.Context, log *tracelog.Log, machine *model.Machine, opti
 		return nil, err
 	}
 	result.Replays, result.Improvements = s.replays, s.improvements
-	// Spelling out the model's own map can join networks that differed only in
-	// their map lines, and so be slower than leaving the model alone.
+	// The model's own map is not tried if spelling it out would resize the network.
 	if s.best.time() <= initial.Time {
 		result.Best, result.Machine = s.best.result, s.best.machine
 	}

@@ -2,7 +2,6 @@ package placement
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/collective"
@@ -36,12 +35,6 @@ func Of(m Machine, ranks int) (*Placement, error) {
 		}
 	}
 	return p, nil
-}
-
-func (r *RoutineSettings) sameHardware(other RoutineSettings) bool {
-	sameLink := func(a, b UnusualLink) bool { return a.Link == b.Link && a.Speed == b.Speed }
-	return reflect.DeepEqual(r.Network, other.Network) && r.Shape.String() == other.Shape.String() && r.Protocol == other.Protocol &&
-		slices.Equal(r.Mapping, other.Mapping) && slices.EqualFunc(r.Unusual, other.Unusual, sameLink)
 }
 
 func noSuchProcessor(processor network.Node, topology network.Topology) error {
@@ -85,6 +78,7 @@ func (p *Placement) connect(m Machine, r collective.Routine, ranks int) error {
 		return err
 	}
 	channel.Network = &net
+	channel.Medium = channel.mediumAmong(p.Channels[:r], ranks)
 	return nil
 }
 

@@ -35,7 +35,8 @@ type Placement struct {
 
 // A Channel is how the messages of one routine travel.
 type Channel struct {
-	Network    *network.Network // the same for routines that share a physical one
+	Network    *network.Network
+	Medium     *network.Network // the same for routines that share a physical network
 	Overhead   network.Speed
 	EagerLimit network.Bytes
 

@@ -30,7 +30,7 @@ type RoutineSettings struct {
 	Algorithms []SizedAlgorithm // a later one wins
 }
 
-// Hardware is what makes a physical network. Routines for which it is equal share one.
+// Hardware is the options that make a network, and put the ranks on it.
 type Hardware struct {
 	Network  network.Network // all but its topology and unusual links
 	HasSpeed bool

@@ -28,7 +28,7 @@ func (l *linkLoad) most() des.Bytes { return max(l[0], l[1]) }
 
 func newLinkLoads(p *placement.Placement) *linkLoads {
 	channel := &p.Channels[collective.PointToPoint]
-	elsewhere := slices.ContainsFunc(p.Channels[:], func(c placement.Channel) bool { return c.Network != channel.Network })
+	elsewhere := slices.ContainsFunc(p.Channels[:], func(c placement.Channel) bool { return c.Medium != channel.Medium })
 	return &linkLoads{channel: channel, withCollectives: !elsewhere, loads: map[network.Link]*linkLoad{}}
 }
 

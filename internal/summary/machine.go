@@ -25,7 +25,7 @@ func DescribeMachine(machine *model.Machine, ranks int) ([]string, error) {
 	var others []*network.Network
 	routines := map[*network.Network][]string{}
 	for r := range collective.Routines {
-		if n := p.Channels[r].Network; n != main.Network {
+		if n := p.Channels[r].Medium; n != main.Medium {
 			if routines[n] = append(routines[n], r.String()); !slices.Contains(others, n) {
 				others = append(others, n)
 			}
