@@ -45,7 +45,8 @@ func (c *command) Validate() error {
 }
 
 func (c *command) Run(ctx context.Context, console *cli.Console) error {
-	if c.Output == "" && !c.Text && term.IsTerminal(int(os.Stdout.Fd())) {
+	toConsole := c.Output == "" || c.Output == "-"
+	if toConsole && !c.Text && term.IsTerminal(int(os.Stdout.Fd())) {
 		return errors.New("the binary form would garble the terminal; give -o FILE, or --text")
 	}
 	log, err := c.open(ctx, console)
@@ -59,7 +60,7 @@ func (c *command) Run(ctx context.Context, console *cli.Console) error {
 		}
 		return log.WriteBinary(w)
 	}
-	if c.Output == "" {
+	if toConsole {
 		return write(console.Out)
 	}
 	if err := outfile.Check(log.Files(), outfile.File{Path: c.Output, Kind: outfile.Log}); err != nil {

@@ -15,9 +15,17 @@ type modelOutput struct {
 	Plot   string `placeholder:"FILE.svg" help:"Draw the measured times against the fit."`
 }
 
+// file returns where the model goes: nowhere but standard output if it is empty.
+func (o modelOutput) file() string {
+	if o.Output == "-" {
+		return ""
+	}
+	return o.Output
+}
+
 // check tries the files, so that a bad name costs no measurement.
 func (o modelOutput) check(inputs ...string) error {
-	return outfile.Check(inputs, outfile.File{Path: o.Output, Kind: outfile.Model}, outfile.File{Path: o.Plot, Kind: outfile.Plot})
+	return outfile.Check(inputs, outfile.File{Path: o.file(), Kind: outfile.Model}, outfile.File{Path: o.Plot, Kind: outfile.Plot})
 }
 
 // write follows check.
@@ -31,7 +39,7 @@ func (o modelOutput) write(console *cli.Console, fit *calibrate.Calibration) err
 		_, err := io.WriteString(w, fit.Model())
 		return err
 	}
-	if o.Output == "" {
+	if o.file() == "" {
 		return writeModel(console.Out)
 	}
 	return wholefile.Write(o.Output, writeModel)

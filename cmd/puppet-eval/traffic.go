@@ -62,11 +62,11 @@ func (c *trafficCommand) Run(ctx context.Context, console *cli.Console, line *ko
 		return err
 	}
 	report := traffic.Report{
-		Network: e.Network.Name, Setting: c.switchFlags.describe(e.Network.Kind) + ", " + c.patternFlags.describe(),
+		Network: e.Network.Name, Description: c.switchFlags.describe(e.Network.Kind) + ", " + c.patternFlags.describe(),
 		Sources: e.Network.Space.Sources, Sinks: e.Network.Space.Sinks, Cost: e.Network.Cost,
 	}
 	if c.Rate != nil {
-		report.Setting += fmt.Sprintf(", %d cycles after %d", e.Cycles, e.WarmUp)
+		report.Description += fmt.Sprintf(", %d cycles after %d", e.Cycles, e.WarmUp)
 	}
 
 	if err := measureTraffic(ctx, console, e, c.Rate, &report); err != nil {
@@ -148,7 +148,7 @@ func (c *trafficCommand) save(report traffic.Report) error {
 	if c.Plot == "" {
 		return nil
 	}
-	return wholefile.Write(c.Plot, traffic.Figure(report.Network, traffic.Curve{Name: report.Setting, Points: report.Points}).WriteSVG)
+	return wholefile.Write(c.Plot, traffic.Figure(report.Network, traffic.Curve{Name: report.Description, Points: report.Points}).WriteSVG)
 }
 
 func (c *trafficCommand) print(console *cli.Console, report traffic.Report) error {

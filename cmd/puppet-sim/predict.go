@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/puppet-sim/puppet/internal/cli"
+	"github.com/puppet-sim/puppet/internal/export"
 	"github.com/puppet-sim/puppet/internal/logfile"
 	"github.com/puppet-sim/puppet/internal/outfile"
 )
@@ -27,8 +28,8 @@ func (*predictCommand) Help() string {
 }
 
 func (c *predictCommand) Run(ctx context.Context, console *cli.Console) error {
-	if isModel(c.PICL) {
-		return fmt.Errorf("%s is a model, but a third argument names a trace to write; to compare machines, write 'puppet-sim sweep %s %s %[1]s'", c.PICL, c.Log, c.Model)
+	if err := c.checkPICL(); err != nil {
+		return err
 	}
 	log, machine, err := operands{"puppet-sim", c.Log, c.Model, c.Set, &c.Reading}.open(ctx, console)
 	if err != nil {
@@ -39,4 +40,18 @@ func (c *predictCommand) Run(ctx context.Context, console *cli.Console) error {
 		return err
 	}
 	return c.predict(ctx, console, log, machine, c.PICL)
+}
+
+// checkPICL refuses a third argument that was meant as something else.
+func (c *predictCommand) checkPICL() error {
+	format, err := export.FormatOf(c.PICL)
+	switch {
+	case isModel(c.PICL):
+		return fmt.Errorf("%s is a model, but a third argument names a trace to write; to compare machines, write 'puppet-sim sweep %s %s %[1]s'", c.PICL, c.Log, c.Model)
+	case err != nil || format == export.PICL:
+		return nil
+	case c.JSON && format == export.Perfetto:
+		return fmt.Errorf("--json takes no file; to keep the result, write '--json > %s'", c.PICL)
+	}
+	return fmt.Errorf("a third argument names a PICL trace; for another kind, write '--trace %s'", c.PICL)
 }

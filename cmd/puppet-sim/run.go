@@ -83,6 +83,10 @@ func (c *runCommand) warnOfStrayFlags(console *cli.Console, ranks int) {
 }
 
 func save(ctx context.Context, log *tracelog.Log, path string) error {
+	// The program may have written a file of that name itself.
+	if err := outfile.Check(nil, outfile.File{Path: path, Kind: outfile.Log}); err != nil {
+		return err
+	}
 	return wholefile.Write(path, func(w io.Writer) error { return log.WriteBinary(cli.Interruptible(ctx, w)) })
 }
 

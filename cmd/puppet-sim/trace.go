@@ -1,8 +1,6 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/export"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -13,21 +11,19 @@ type traceFlags struct {
 	Trace []string `placeholder:"FILE" sep:"none" help:"Write the predicted timeline: .trf for PICL, .json for Perfetto, .paje for Paje; .gz may follow. Repeatable."`
 }
 
-// open starts the traces of a log. extraPICL, unless empty, is one more, in PICL
-// if its name asks for no other format. The caller defers discard.
-func (f *traceFlags) open(log *tracelog.Log, extraPICL string) (*traces, error) {
-	paths := f.Trace
-	if extraPICL != "" {
-		paths = append(slices.Clip(paths), extraPICL)
-	}
-	t := new(traces)
-	for _, path := range paths {
-		format, err := export.FormatOf(path)
-		if err != nil && path == extraPICL {
-			format, err = export.PICL, nil
+// open starts the traces of a log, and one more in PICL unless its path is empty.
+// The caller defers discard.
+func (f *traceFlags) open(log *tracelog.Log, picl string) (*traces, error) {
+	t, ranks := new(traces), log.Header().Ranks
+	if picl != "" {
+		if err := t.add(picl, export.PICL, ranks); err != nil {
+			return nil, err
 		}
+	}
+	for _, path := range f.Trace {
+		format, err := export.FormatOf(path)
 		if err == nil {
-			err = t.add(path, format, log.Header().Ranks)
+			err = t.add(path, format, ranks)
 		}
 		if err != nil {
 			t.discard()

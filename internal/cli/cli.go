@@ -60,6 +60,9 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 	}, options...)...)
 
 	command, err := parser.Parse(os.Args[1:])
+	if err == nil {
+		err = checkSlips(command)
+	}
 	if err != nil && len(os.Args) == 1 {
 		showHelpAndFail(parser)
 	}

@@ -10,8 +10,8 @@ import (
 // A Kind is what an output holds.
 type Kind struct {
 	name        string
-	endings     []string // a file with one of these may be replaced
-	marks       []string // so may one that has one of these at its very start
+	endings     []string // of its files' names
+	marks       []string // at the very start of its files
 	needsEnding bool     // what opens it goes by the ending, so no other will do
 }
 
@@ -22,10 +22,13 @@ var (
 	Page  = &Kind{name: "HTML", endings: []string{".html", ".htm"}, marks: []string{"<!doctype html>"}, needsEnding: true}
 	Plot  = &Kind{name: "SVG", endings: []string{".svg"}, marks: []string{"<svg "}, needsEnding: true}
 	Table = &Kind{name: "a table of results", endings: []string{".csv"}, marks: []string{"rate,offered,", "cycles,mean_latency,"}}
-	Trace = &Kind{name: "a trace", endings: []string{".trf", ".json", ".paje", ".trf.gz", ".json.gz", ".paje.gz"}, marks: []string{"-3 -901 "}}
+	Trace = &Kind{name: "a trace", endings: []string{".trf", ".json", ".paje", ".trf.gz", ".json.gz", ".paje.gz"}, marks: []string{"-3 -901 ", `{"displayTimeUnit":`}}
 
 	kinds = []*Kind{Log, Model, Page, Plot, Table, Trace}
 )
+
+// commonEndings are those of many files besides ours, so only the content tells.
+var commonEndings = []string{".log", ".json", ".csv"}
 
 // isIn reports whether a file starts as one of the kind does.
 func (k *Kind) isIn(path string) bool {

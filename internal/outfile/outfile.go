@@ -4,6 +4,7 @@ package outfile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -27,6 +28,9 @@ func Check(inputs []string, files ...File) error {
 		return err
 	}
 	for _, f := range files {
+		if f.Path == "-" {
+			return errors.New("- does not stand for standard output here; name a file")
+		}
 		if err := cmp.Or(wholefile.Check(f.Path), f.checkPlace(inputs)); err != nil {
 			return err
 		}
@@ -41,14 +45,21 @@ func (f File) checkPlace(inputs []string) error {
 		in, err := os.Stat(input)
 		return err == nil && os.SameFile(in, old)
 	}
-	switch k := f.Kind; {
-	case missing == nil && !old.Mode().IsRegular():
+	if missing == nil && !old.Mode().IsRegular() {
+		return nil
+	}
+	k := f.Kind
+	holdsOther := missing == nil && old.Size() > 0 && !k.isIn(f.Path)
+	switch {
 	case missing == nil && slices.ContainsFunc(inputs, isOld):
 		return fmt.Errorf("cannot write %s: it is also an input; choose another name", f.Path)
 	case slices.Contains(k.endings, ending):
+		if holdsOther && slices.Contains(commonEndings, ending) {
+			return fmt.Errorf("cannot write %s: it is there already, and does not look like %s that PUPPET wrote; remove it, or choose another name", f.Path, k.name)
+		}
 	case ending != "" && k.needsEnding, slices.ContainsFunc(kinds, func(other *Kind) bool { return slices.Contains(other.endings, ending) }):
 		return fmt.Errorf("cannot write %s: it would hold %s, so end its name in %s", f.Path, k.name, k.endings[0])
-	case missing == nil && old.Size() > 0 && !k.isIn(f.Path):
+	case holdsOther:
 		return fmt.Errorf("cannot write %s: it is there already, and does not look like %s; remove it, or choose a name that ends in %s", f.Path, k.name, k.endings[0])
 	}
 	return nil

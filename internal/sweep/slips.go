@@ -12,6 +12,7 @@ import (
 
 var (
 	trailingInteger = regexp.MustCompile(`(?:^|[\s:])(\d+)$`)
+	thousands       = regexp.MustCompile(`^0\d\d(\D|$)`)        // nobody writes a value so
 	leadingDigits   = regexp.MustCompile(`^\d+( ?[^\s\d.:-]*)`) // with any word that may be their unit
 )
 
@@ -22,6 +23,9 @@ func (v *Variation) checkCommas(valid func(value string) bool) (warnings []strin
 	for i := 1; i < len(v.Values); i++ {
 		left, right := v.Values[i-1], v.Values[i]
 		whole, fraction := trailingInteger.FindStringSubmatch(left), leadingDigits.FindStringSubmatch(right)
+		if v.tight[i] && whole != nil && thousands.MatchString(right) {
+			return nil, v.fault(fmt.Errorf("%s seems to be one number, but commas part the values here; mark no thousands, and write a decimal point", suggest.Quote(left+","+right)))
+		}
 		if !v.tight[i] || whole == nil || fraction == nil || !valid(left+"."+right) {
 			continue
 		}

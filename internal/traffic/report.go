@@ -13,13 +13,13 @@ import (
 
 // A Report is the result of an experiment: a point for each rate, or one batch.
 type Report struct {
-	Network string  `json:"network"`
-	Setting string  `json:"setting"` // the switches and the traffic, in words
-	Sources int     `json:"sources"`
-	Sinks   int     `json:"sinks"`
-	Cost    int64   `json:"cost,omitempty"`
-	Points  []Point `json:"points,omitempty"`
-	Batch   *Batch  `json:"batch,omitempty"`
+	Network     string  `json:"network"`
+	Description string  `json:"description"` // the switches and the traffic, in words
+	Sources     int     `json:"sources"`
+	Sinks       int     `json:"sinks"`
+	Cost        int64   `json:"cost,omitempty"`
+	Points      []Point `json:"points,omitempty"`
+	Batch       *Batch  `json:"batch,omitempty"`
 }
 
 // WriteText writes the report for people.
@@ -29,7 +29,7 @@ func (r Report) WriteText(w io.Writer) error {
 	if r.Cost > 0 {
 		fmt.Fprintf(&text, ", cost %d", r.Cost)
 	}
-	fmt.Fprintf(&text, "\n%s\n\n", r.Setting)
+	fmt.Fprintf(&text, "\n%s\n\n", r.Description)
 	if b := r.Batch; b != nil {
 		fmt.Fprintf(&text, "%d packets arrived in %d cycles, after %.2f on average\n%d moves, %d deflections, %d packets dropped\n",
 			b.Delivered, b.Cycles, b.MeanLatency, b.Moves, b.Deflections, b.Dropped)
