@@ -44,11 +44,11 @@ func (c *predictCommand) Run(ctx context.Context, console *cli.Console) error {
 
 // checkPICL refuses a third argument that was meant as something else.
 func (c *predictCommand) checkPICL() error {
-	format, err := export.FormatOf(c.PICL)
+	format, _ := export.FormatOf(c.PICL) // a name that asks for none is PICL
 	switch {
 	case isModel(c.PICL):
 		return fmt.Errorf("%s is a model, but a third argument names a trace to write; to compare machines, write 'puppet-sim sweep %s %s %[1]s'", c.PICL, c.Log, c.Model)
-	case err != nil || format == export.PICL:
+	case format == "" || format == export.PICL:
 		return nil
 	case c.JSON && format == export.Perfetto:
 		return fmt.Errorf("--json takes no file; to keep the result, write '--json > %s'", c.PICL)

@@ -32,6 +32,6 @@ func UseMPI(t *testing.T) {
 	}
 }
 
-// NoHosts, as Chromium's host-resolver-rules, keeps it off the network. Its
+// NoHosts is the host-resolver-rules that keep Chromium off the network. Its
 // other flags do not stop it looking for updates.
 const NoHosts = "MAP * ~NOTFOUND"
