@@ -89,6 +89,7 @@ func TestBadBinaryNamesThePlaceAndCause(t *testing.T) {
 		{forged(append(appendNumber(nil, 100), bomb...)), "f: rank 0: the log is corrupt: a chunk does not decompress"},
 		{forged([]byte{0, byte(Send), 2}), "an entry is malformed"},
 		{forged([]byte{0, byte(Wait) | flagMore, flagRequest, 0xff, 0xff, 0xff, 0xff, 0x7f}), "an entry is malformed"},
+		{forged([]byte{0, byte(Barrier)}), "f: rank 0: the log is corrupt: no finalize ends its last chunk"},
 		{forged([]byte{0, byte(Finalize), byte(Barrier)}), "entries follow finalize"},
 	} {
 		if _, err := readContent(t, c.file); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -28,8 +28,7 @@ type loader struct {
 	text      *chunker         // turns text into chunks
 	commsUsed map[CommID]error // for each undeclared communicator, the error if it stays so
 
-	salvaging bool
-	faults    []error
+	faults []error
 }
 
 type rankProgress struct {
@@ -48,7 +47,7 @@ func newLoader(ctx context.Context) *loader {
 
 // tolerate returns err, unless it can be set aside as a fault of a salvaged log.
 func (l *loader) tolerate(err error) error {
-	if err == nil || !l.salvaging || l.ctx.Err() != nil {
+	if err == nil || !l.log.salvaged || l.ctx.Err() != nil {
 		return err
 	}
 	l.faults = append(l.faults, err)

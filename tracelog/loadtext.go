@@ -151,7 +151,7 @@ func (t *textLoader) addVersion(args []string) error {
 // checkSectionEnded lets a rank stop short only in a salvaged log, whose
 // unfinished ranks are reported together.
 func (t *textLoader) checkSectionEnded() error {
-	if t.inSection && !t.text.finished[t.rank] && !t.salvaging {
+	if t.inSection && !t.text.finished[t.rank] && !t.log.salvaged {
 		return unfinishedRanks(fmt.Sprintf("rank %d", t.rank))
 	}
 	return nil

@@ -18,6 +18,8 @@ type Log struct {
 	size   Bytes
 	index  index
 	store  store
+
+	salvaged bool // so a rank may end without its finalize
 }
 
 // A store holds the chunks: it is the log's own file, or a spool.

@@ -34,7 +34,7 @@ func Read(ctx context.Context, r io.Reader, name string, files ...string) (*Log,
 // be read and converted, but not replayed.
 func Salvage(ctx context.Context, paths ...string) (log *Log, faults []error, err error) {
 	l := newLoader(ctx)
-	l.salvaging = true
+	l.log.salvaged = true
 	log, err = l.finish(l.addPaths(paths))
 	return log, l.faults, err
 }

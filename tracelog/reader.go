@@ -75,6 +75,9 @@ func (r *Reader) corrupt(c *Cursor, cause string) error {
 // load moves the cursor to the start of its next chunk.
 func (r *Reader) load(c *Cursor) error {
 	if c.next == noChunk {
+		if c.chunk != nil && !r.log.salvaged { // a finalize would have given it back
+			return r.corrupt(c, "no finalize ends its last chunk")
+		}
 		return io.EOF
 	}
 	place := r.log.index.place(c.next)
