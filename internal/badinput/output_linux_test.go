@@ -22,9 +22,11 @@ func withOldOutputs(t *testing.T) desk {
 		"long":  textLog(8, strings.Repeat("1us alltoall bytes=8\n", 2000)),
 		"times": "bytes,us\n8,1.5\n1024,4\n65536,80\n",
 	}
-	for _, ending := range strings.Fields("plog html trf json paje.gz model svg csv") {
+	for _, ending := range strings.Fields("plog html trf paje.gz model svg") {
 		files["old."+ending] = "precious"
 	}
+	// With these endings, only a file that starts as ours do may be replaced.
+	files["old.json"], files["old.csv"] = `{"displayTimeUnit":"precious"}`, "rate,offered,precious"
 	return newDesk(t, files)
 }
 
