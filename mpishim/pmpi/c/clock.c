@@ -64,10 +64,12 @@ struct span clock_stop(void) {
         return (struct span){0}; /* the thread's first call */
     if (wall <= brief)
         return (struct span){wall, wall, break_before};
-    nanos cpu_at_start = anchor.cpu + (started - anchor.wall);
+    nanos lead = started - anchor.wall, cpu_at_start = anchor.cpu + lead;
     set_anchor();
     nanos cpu = anchor.cpu - cpu_at_start - cpu_cost - 2 * wall_cost;
-    bool kept_the_core = wall - cpu < cpu_cost; /* and then the wall clock is the finer */
+    /* Lost time that fits in the lead went there, to a quick yield inside MPI.
+     * If the stretch kept the core, the wall clock is the finer. */
+    bool kept_the_core = wall - cpu < lead + cpu_cost;
     return (struct span){kept_the_core ? wall : cpu, wall, break_before};
 }
 
