@@ -13,7 +13,6 @@ import (
 	"github.com/puppet-sim/puppet/internal/cli"
 	"github.com/puppet-sim/puppet/internal/logfile"
 	"github.com/puppet-sim/puppet/internal/outfile"
-	"github.com/puppet-sim/puppet/internal/wholefile"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -28,9 +27,9 @@ Examples:
 
 type command struct {
 	cli.Flags
-	Output  string `short:"o" placeholder:"OUT" help:"Write to this file, not to standard output."`
-	Text    bool   `help:"Write the text form, not the binary one."`
-	Partial bool   `help:"With --text: keep what can be read of a run that was killed, or a damaged log."`
+	Output  cli.Output `short:"o" placeholder:"OUT" help:"Write to this file, not to standard output."`
+	Text    bool       `help:"Write the text form, not the binary one."`
+	Partial bool       `help:"With --text: keep what can be read of a run that was killed, or a damaged log."`
 	logfile.Reading
 	Inputs []string `arg:"" name:"input" help:"Logs in either form, folders of them, a SimGrid trace, or - for standard input."`
 }
@@ -45,8 +44,7 @@ func (c *command) Validate() error {
 }
 
 func (c *command) Run(ctx context.Context, console *cli.Console) error {
-	toConsole := c.Output == "" || c.Output == "-"
-	if toConsole && !c.Text && term.IsTerminal(int(os.Stdout.Fd())) {
+	if c.Output.File() == "" && !c.Text && term.IsTerminal(int(os.Stdout.Fd())) {
 		return errors.New("the binary form would garble the terminal; give -o FILE, or --text")
 	}
 	log, err := c.open(ctx, console)
@@ -54,19 +52,15 @@ func (c *command) Run(ctx context.Context, console *cli.Console) error {
 		return err
 	}
 	defer log.Close()
-	write := func(w io.Writer) error {
+	if err := outfile.Check(log.Files(), outfile.File{Path: c.Output.File(), Kind: outfile.Log}); err != nil {
+		return err
+	}
+	return c.Output.Write(console, func(w io.Writer) error {
 		if w = cli.Interruptible(ctx, w); c.Text {
 			return log.WriteText(w)
 		}
 		return log.WriteBinary(w)
-	}
-	if toConsole {
-		return write(console.Out)
-	}
-	if err := outfile.Check(log.Files(), outfile.File{Path: c.Output, Kind: outfile.Log}); err != nil {
-		return err
-	}
-	return wholefile.Write(c.Output, write)
+	})
 }
 
 func (c *command) open(ctx context.Context, console *cli.Console) (*tracelog.Log, error) {

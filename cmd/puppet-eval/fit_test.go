@@ -34,7 +34,7 @@ func TestFitWritesWholeFilesOrNone(t *testing.T) {
 		if err := os.WriteFile("in.csv", []byte(c.table), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		err := (&fitCommand{"in.csv", modelOutput{c.model, c.plot}}).Run(&cli.Console{})
+		err := (&fitCommand{"in.csv", modelOutput{cli.Output(c.model), c.plot}}).Run(&cli.Console{})
 		want := map[string]string{"in.csv": c.table}
 		if c.wantError == "" && err == nil {
 			want[c.model], want[c.plot] = "link-speed 2us 1ns", "</svg>"

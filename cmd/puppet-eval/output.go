@@ -11,21 +11,13 @@ import (
 
 // modelOutput is the flags of the commands that make a model.
 type modelOutput struct {
-	Output string `short:"o" placeholder:"MODEL" help:"Write the model here instead of to standard output."`
-	Plot   string `placeholder:"FILE.svg" help:"Draw the measured times against the fit."`
-}
-
-// file returns where the model goes: nowhere but standard output if it is empty.
-func (o modelOutput) file() string {
-	if o.Output == "-" {
-		return ""
-	}
-	return o.Output
+	Output cli.Output `short:"o" placeholder:"MODEL" help:"Write the model here instead of to standard output."`
+	Plot   string     `placeholder:"FILE.svg" help:"Draw the measured times against the fit."`
 }
 
 // check tries the files, so that a bad name costs no measurement.
 func (o modelOutput) check(inputs ...string) error {
-	return outfile.Check(inputs, outfile.File{Path: o.file(), Kind: outfile.Model}, outfile.File{Path: o.Plot, Kind: outfile.Plot})
+	return outfile.Check(inputs, outfile.File{Path: o.Output.File(), Kind: outfile.Model}, outfile.File{Path: o.Plot, Kind: outfile.Plot})
 }
 
 // write follows check.
@@ -35,12 +27,8 @@ func (o modelOutput) write(console *cli.Console, fit *calibrate.Calibration) err
 			return err
 		}
 	}
-	writeModel := func(w io.Writer) error {
+	return o.Output.Write(console, func(w io.Writer) error {
 		_, err := io.WriteString(w, fit.Model())
 		return err
-	}
-	if o.file() == "" {
-		return writeModel(console.Out)
-	}
-	return wholefile.Write(o.Output, writeModel)
+	})
 }

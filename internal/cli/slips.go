@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -12,14 +13,13 @@ import (
 func checkSlips(command *kong.Context) error {
 	for _, step := range command.Path {
 		flag := step.Flag
-		if flag == nil || flag.IsBool() {
+		if flag == nil || flag.Target.Kind() != reflect.String {
 			continue
 		}
-		value, isText := command.Value(step).Interface().(string)
+		value := command.Value(step).String()
 		// As -o, "-output=x" would name the file "utput=x".
 		rest, _, _ := strings.Cut(value, "=")
 		switch {
-		case !isText:
 		case value == "":
 			return fmt.Errorf("--%s has an empty value", flag.Name)
 		case string(flag.Short)+rest == flag.Name && slices.Contains(command.Args, "-"+string(flag.Short)+value):

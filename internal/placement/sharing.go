@@ -21,7 +21,7 @@ func (r *RoutineSettings) sameHardware(other RoutineSettings) bool {
 // so a line that changes nothing gives no routine a network to itself.
 func (c *Channel) mediumAmong(channels []Channel, ranks int) *network.Network {
 	for _, other := range channels {
-		if other.Network == other.Medium && sameTopology(c.Network.Topology, other.Network.Topology) &&
+		if sameTopology(c.Network.Topology, other.Network.Topology) &&
 			reflect.DeepEqual(optionsInUse(c.Network), optionsInUse(other.Network)) && c.mapping.agreesWith(&other.mapping, ranks) {
 			return other.Medium
 		}
