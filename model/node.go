@@ -16,7 +16,7 @@ import (
 // This file reads the options of docs/nodes.md.
 
 func (o *option) portCount() int {
-	ports := o.Count("port count", network.MaxNodePorts)
+	ports := o.Count("port count", placement.MaxNodePorts)
 	if ports == 0 {
 		o.Fail(errors.New("a processor needs 1 port or more"))
 	}

@@ -79,7 +79,7 @@ var windowCases = []conformanceCase{
 		mpi.Allgather(c, old[:1], tickets)
 		mpi.Allgather(c, old[1:], seen)
 		final := make([]uint64, 3)
-		w.GetAccumulate(make([]uint64, 3), final, 0, 0, mpi.Keep)
+		w.GetAccumulate(make([]uint64, 3), final, 0, 0, mpi.NoOp)
 		w.UnlockAll()
 		slices.Sort(tickets)
 		expect(c, tickets, table(c.Size(), func(i int) uint64 { return uint64(i) }))
@@ -106,7 +106,7 @@ var windowCases = []conformanceCase{
 			w.Flush(0)
 		}
 		for c.Rank() == 0 && flag[0] == 0 {
-			w.GetAccumulate([]int{0}, flag, 0, 0, mpi.Keep)
+			w.GetAccumulate([]int{0}, flag, 0, 0, mpi.NoOp)
 			w.Flush(0)
 		}
 		w.UnlockAll()

@@ -78,8 +78,8 @@ func BitXor[T integer]() Reduction[T] {
 // Replace is the [Op] by which an accumulate overwrites the target, atomically.
 func Replace[T any]() Reduction[T] { return Reduction[T]{backend.Replace, func(_, b T) T { return b }} }
 
-// Keep is the [Op] by which a GetAccumulate only reads the target, atomically.
-func Keep[T any]() Reduction[T] { return Reduction[T]{backend.Keep, func(a, _ T) T { return a }} }
+// NoOp is the [Op] by which a GetAccumulate only reads the target, atomically.
+func NoOp[T any]() Reduction[T] { return Reduction[T]{backend.NoOp, func(a, _ T) T { return a }} }
 
 // Located is a value and where it was found, for [MinLoc] and [MaxLoc].
 type Located[T ordered] struct {

@@ -119,8 +119,8 @@ func (w *Window[T]) access(call tracelog.Call, data, result []T, target, offset 
 	switch {
 	case call == tracelog.GetAccumulate && len(result) != len(data):
 		r.failf("the buffer for the old values has %d elements, but needs %d", len(result), len(data))
-	case call == tracelog.Accumulate && a.Reduction.Kind == backend.Keep:
-		r.failf("Keep changes nothing, so only GetAccumulate takes it")
+	case call == tracelog.Accumulate && a.Reduction.Kind == backend.NoOp:
+		r.failf("NoOp changes nothing, so only GetAccumulate takes it")
 	case backend.Overlap(a.Data, a.Result):
 		r.failf("the buffer for the old values overlaps the data")
 	case target == ProcNull:

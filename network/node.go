@@ -1,8 +1,5 @@
 package network
 
-// MaxNodePorts is the most ports that a processor can have each way.
-const MaxNodePorts = 64
-
 // LocalTime returns how long a message alone takes within a processor.
 func (n *Network) LocalTime(size Bytes) Time {
 	if n.LocalCurve != nil {

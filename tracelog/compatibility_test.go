@@ -49,7 +49,7 @@ func TestVersion2LogsKeepOpening(t *testing.T) {
 		Comms:      map[CommID][]Rank{window: {0, 1}},
 		Notes:      []Note{{"calls to MPI_Comm_join", 1}, {"calls to MPI_Comm_spawn", 2}},
 		NoteTimes:  map[string]Time{"calls to MPI_Comm_spawn": 40 * Millisecond},
-		Properties: map[string]string{PropertyExtrapolated: "1 and 2 ranks"},
+		Properties: map[string]string{"extrapolated": "1 and 2 ranks"},
 		Sites: map[SiteID]Site{
 			1: {Function: "main", Library: "/opt/fixture", Offset: 0x1234},
 			2: {Function: "exchange(double*, int)", File: "halo.cpp", Line: 12, Caller: 1},

@@ -22,15 +22,16 @@ func (l *Log) Measurement(rank Rank) Measurement { return l.measurements[rank] }
 
 // WallTime returns how long the real run took, which is the longest of its
 // ranks' wall times, or 0 if the log has none.
-func (l *Log) WallTime() (longest Time) {
+func (l *Log) WallTime() Time {
+	var longest Time
 	for _, m := range l.measurements {
 		longest = max(longest, m.Wall)
 	}
 	return longest
 }
 
-// Measure records a rank's real run, once.
-func (w *Writer) Measure(rank Rank, m Measurement) error {
+// SetMeasurement records a rank's real run. A rank has only one.
+func (w *Writer) SetMeasurement(rank Rank, m Measurement) error {
 	if err := checkRank(rank, w.header.Ranks); err != nil {
 		return err
 	}

@@ -9,18 +9,8 @@ import (
 	"github.com/puppet-sim/puppet/internal/base/suggest"
 )
 
-// Properties describe a log as a whole. These have a meaning; others are kept.
-const (
-	// PropertyExtrapolated marks a log that was generated for a run that never
-	// took place. Its value says from what, such as "8, 27 and 64 ranks".
-	PropertyExtrapolated = "extrapolated"
-	// PropertyMPI is the name and version of the MPI that the program ran on.
-	PropertyMPI = "mpi"
-	// PropertySource is the format that the log was converted from.
-	PropertySource = "source"
-)
-
-// Property returns a property's value, or "" if the log lacks it.
+// Property returns a fact about the whole log, or "" if the log lacks it.
+// docs/log.md lists the names that have a meaning, such as "mpi" and "extrapolated".
 func (l *Log) Property(name string) string { return l.properties[name] }
 
 // Properties yields the log's properties, in order of name.

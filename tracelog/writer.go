@@ -176,7 +176,7 @@ func (l *Log) WriteBinary(out io.Writer) error {
 func (w *Writer) CopyDeclarations(l *Log) error {
 	note := func(_ string, note TimedNote) error { return w.TimedNote(note) }
 	return cmp.Or(each(l.comms, w.DeclareComm), each(l.notes, note), each(l.sites, w.DeclareSite),
-		each(l.measurements, w.Measure), each(l.properties, w.SetProperty))
+		each(l.measurements, w.SetMeasurement), each(l.properties, w.SetProperty))
 }
 
 func each[K cmp.Ordered, V any](m map[K]V, write func(K, V) error) error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/logs/logpipe"
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -37,7 +38,7 @@ type profile struct {
 // IsRecording reports whether a log's times were measured, and so have noise.
 func IsRecording(log *tracelog.Log) bool {
 	header := log.Header()
-	return log.Property(tracelog.PropertyExtrapolated) == "" &&
+	return log.Property(property.Extrapolated) == "" &&
 		(header.Run != "" && header.Host != "" || log.WallTime() > 0 || log.Property(mergedProperty) != "")
 }
 

@@ -10,13 +10,14 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/analysis/scale/pattern"
 	"github.com/puppet-sim/puppet/internal/analysis/summary"
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
 // checkCounts refuses rank counts that allow no study.
 func (p *predictor) checkCounts() error {
 	for i, log := range p.logs {
-		if from := log.Property(tracelog.PropertyExtrapolated); from != "" {
+		if from := log.Property(property.Extrapolated); from != "" {
 			return fmt.Errorf("%s was itself extrapolated, from %s; give the logs that were recorded", log.Name(), from)
 		}
 		if i > 0 && ranksOf(log) == ranksOf(p.logs[i-1]) {

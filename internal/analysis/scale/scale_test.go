@@ -13,6 +13,7 @@ import (
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/command/logfile"
 	"github.com/puppet-sim/puppet/internal/dev/workload"
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/internal/tests/testenv"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -183,7 +184,7 @@ func TestTheKeptLogReplaysToThePrediction(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer log.Close()
-	if from := log.Property(tracelog.PropertyExtrapolated); from != "4, 9 and 16 ranks" {
+	if from := log.Property(property.Extrapolated); from != "4, 9 and 16 ranks" {
 		t.Errorf("marked as extrapolated from %q", from)
 	}
 	if got, want := replayed(t, log).Time.Seconds(), study.Predictions[1].Seconds; got != want {

@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -17,7 +18,7 @@ func (t *Trace) write(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	err = log.SetProperty(tracelog.PropertySource, t.format)
+	err = log.SetProperty(property.Source, t.format)
 	for id := 1; id < len(t.comms) && err == nil; id++ {
 		err = log.DeclareComm(tracelog.CommID(id), t.comms[id].members)
 	}
@@ -41,7 +42,7 @@ func (t *Trace) writeRank(log *tracelog.Writer, rank tracelog.Rank) error {
 			return fmt.Errorf("rank %d: %w", rank, err)
 		}
 	}
-	return log.Measure(rank, tracelog.Measurement{Wall: first.wall, Host: first.Host})
+	return log.SetMeasurement(rank, tracelog.Measurement{Wall: first.wall, Host: first.Host})
 }
 
 // A streamWriter turns one stream's ops into entries.

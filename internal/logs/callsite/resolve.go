@@ -150,7 +150,7 @@ func copyOtherDeclarations(w *tracelog.Writer, log *tracelog.Log) (err error) {
 	}
 	for rank := range tracelog.Rank(log.Header().Ranks) {
 		if m := log.Measurement(rank); m != (tracelog.Measurement{}) {
-			err = cmp.Or(err, w.Measure(rank, m))
+			err = cmp.Or(err, w.SetMeasurement(rank, m))
 		}
 	}
 	for name, value := range log.Properties() {

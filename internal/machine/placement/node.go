@@ -9,6 +9,9 @@ import (
 	"github.com/puppet-sim/puppet/network"
 )
 
+// MaxNodePorts is the most ports that a processor can have each way.
+const MaxNodePorts = 64
+
 // CollectiveCosts are what a collective takes beside its messages.
 type CollectiveCosts struct {
 	Reducing units.PerByte // of data that a member receives and combines with its own

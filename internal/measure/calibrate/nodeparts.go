@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/measure/benchmark"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -123,7 +124,7 @@ func (f *nodeFit) fitPorts() {
 		f.assume("one port a node. Several pairs streaming between two nodes, or a large alltoall, would show more.")
 		return
 	}
-	ports := min(max(1, int(math.Round(float64(onePort/node)))), network.MaxNodePorts, f.cores)
+	ports := min(max(1, int(math.Round(float64(onePort/node)))), placement.MaxNodePorts, f.cores)
 	lines := []string{fmt.Sprint("ports ", ports)}
 	const noise = 1.1
 	if each := node * units.PerByte(ports); each*noise < onePort {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/internal/tests/testenv"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -104,7 +105,7 @@ func TestTheRealRunIsDescribed(t *testing.T) {
 	if m := r.Measurement(1); m.Host != host || m.Cores < 1 || m.Wall < 190*ms || m.Queued > m.Wall {
 		t.Errorf("rank 1 is measured as %+v", m)
 	}
-	if library := r.Property(tracelog.PropertyMPI); !strings.HasPrefix(library, "Open MPI v") {
+	if library := r.Property(property.MPI); !strings.HasPrefix(library, "Open MPI v") {
 		t.Errorf("the MPI is %q", library)
 	}
 }

@@ -32,7 +32,7 @@ var layers = map[string][]string{
 	"units":    {"internal/base"},
 	"logs":     {"internal/base", "internal/units", "tracelog"},
 	"machine":  {"internal/base", "internal/units", "network"},
-	"formats":  {"internal/base", "internal/units", "tracelog", "des"},
+	"formats":  {"internal/base", "internal/logs", "internal/units", "tracelog", "des"},
 	"command":  {"internal/base", "internal/units", "internal/formats", "tracelog"},
 	"analysis": {"internal/base", "internal/logs", "internal/units", "internal/machine", "tracelog", "network", "model", "des", "picl"},
 	"measure":  {"internal/base", "internal/logs", "internal/units", "internal/machine", "tracelog", "network", "model", "des", "mpishim"},

@@ -122,5 +122,5 @@ const (
 	BitOr
 	BitXor
 	Replace
-	Keep
+	NoOp
 )

@@ -174,7 +174,7 @@ func (r *Recorder) Free(tickets ...Ticket) { r.end(tracelog.Entry{Call: tracelog
 // Finalize adds the rank's last entry.
 func (r *Recorder) Finalize() {
 	if r.watch != nil && r.err == nil {
-		r.err = r.writer.Measure(r.rank, r.watch.measurement())
+		r.err = r.writer.SetMeasurement(r.rank, r.watch.measurement())
 	}
 	if r.writer != nil {
 		r.add(&tracelog.Entry{Call: tracelog.Finalize})

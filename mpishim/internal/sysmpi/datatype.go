@@ -82,7 +82,7 @@ func (p *Process) operation(element *backend.Element, reduction backend.Reductio
 		combiners.Delete(own)
 		C.PMPI_Type_free(&own)
 	}
-	if reduction.Kind == backend.Ordered || reduction.Kind == backend.Replace || reduction.Kind == backend.Keep {
+	if reduction.Kind == backend.Ordered || reduction.Kind == backend.Replace || reduction.Kind == backend.NoOp {
 		return own, p.orderedOp, release
 	}
 	return own, p.commutativeOp, release

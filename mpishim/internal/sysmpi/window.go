@@ -55,7 +55,7 @@ var accessKinds = [...]C.access_kind{
 	tracelog.Put: C.PUT, tracelog.Get: C.GET, tracelog.Accumulate: C.ACCUMULATE, tracelog.GetAccumulate: C.GET_ACCUMULATE,
 }
 
-var windowOps = map[backend.ReductionKind]C.MPI_Op{backend.Replace: C.MPI_REPLACE, backend.Keep: C.MPI_NO_OP}
+var windowOps = map[backend.ReductionKind]C.MPI_Op{backend.Replace: C.MPI_REPLACE, backend.NoOp: C.MPI_NO_OP}
 
 func (w *window) Access(a backend.Access) error {
 	if w.pins[a.Target] == nil {

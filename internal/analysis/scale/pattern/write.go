@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -39,7 +40,7 @@ func (r *Run) declare(log *tracelog.Writer) error {
 	for i, g := range r.Grids() {
 		counts[i] = strconv.Itoa(g.Ranks())
 	}
-	if err := log.SetProperty(tracelog.PropertyExtrapolated, list(counts)+" ranks"); err != nil {
+	if err := log.SetProperty(property.Extrapolated, list(counts)+" ranks"); err != nil {
 		return err
 	}
 	// Each new rank is taken to do as much of what the log cannot show.
