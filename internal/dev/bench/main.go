@@ -17,7 +17,7 @@ type command struct {
 	LogGOPSim string   `name:"loggopsim" env:"LOGGOPSIM" placeholder:"FOLDER" help:"Where LogGOPSim and txt2bin are. Without it they are left out."`
 	Released  string   `placeholder:"PROGRAM" help:"A puppet-sim built from the first release. Without it that comparison is left out."`
 	Keep      string   `placeholder:"FOLDER" help:"Keep the generated inputs here, and use those that are there."`
-	Suites    []string `arg:"" optional:"" enum:"loggopsim,simgrid,scaling,queues,huge,released" help:"Some of: ${enum}. By default, all."`
+	Suites    []string `arg:"" optional:"" enum:"uneven,loggopsim,simgrid,scaling,queues,huge,released" help:"Some of: ${enum}. By default, all."`
 }
 
 func main() { cli.Main("bench", "Time puppet-sim beside its peers.", &command{}) }

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -37,7 +36,6 @@ type bench struct {
 // A measurement is the medians of some runs of one command.
 type measurement struct {
 	workload, tool string
-	operations     int64
 	runs           int
 	wall, cpu      time.Duration
 	memory         units.Bytes
@@ -70,16 +68,14 @@ func (b *bench) puppet(w workload.Workload, flags ...string) *measurement {
 func (b *bench) puppetTool(name, program string, w workload.Workload, flags []string) tool {
 	log := b.path(w.Name + ".plog")
 	b.generate(log, w.Write)
-	for pair := range slices.Chunk(flags, 2) {
-		name += ", " + strings.TrimLeft(strings.TrimPrefix(strings.Join(pair, " "), "--set"), "- ")
-	}
+	name = strings.ReplaceAll(strings.Join(append([]string{name}, flags...), " "), " --set ", ", ")
 	return tool{name, append([]string{program, log}, flags...), regexp.MustCompile(`Predicted time +(.*)`), ""}
 }
 
 // measure repeats a command until it has had its share of time.
 func (b *bench) measure(w workload.Workload, t tool) *measurement {
 	const mostRuns, timeEach = 21, 12 * time.Second
-	m := &measurement{workload: w.Name, tool: t.name, operations: w.Operations()}
+	m := &measurement{workload: w.Name, tool: t.name}
 	fmt.Fprintf(b.console.Err, "%s: %s\n", w.Name, t.name)
 	var walls, cpus []time.Duration
 	var memories []units.Bytes

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/puppet-sim/puppet/internal/dev/workload"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -16,7 +17,7 @@ import (
 
 // logGOP times LogGOPSim, without the conversion to its binary form. It is nil
 // if LogGOPSim was not given.
-func (b *bench) logGOP(w workload.Workload) *measurement {
+func (b *bench) logGOP(w workload.Workload, machine ...string) *measurement {
 	if b.logGOPSim == "" {
 		b.console.Warn("LogGOPSim is left out: LOGGOPSIM does not name its folder")
 		return nil
@@ -30,8 +31,8 @@ func (b *bench) logGOP(w workload.Workload) *measurement {
 		}
 		os.Remove(text)
 	}
-	command := []string{filepath.Join(b.logGOPSim, "LogGOPSim"), "-f", binary, "-b", "-L", "1000", "-o", "0", "-g", "0", "-G", "0"}
-	return b.measure(w, tool{"LogGOPSim", command, regexp.MustCompile(`Maximum finishing time at host \d+: (\d+)`), "ns"})
+	command := append([]string{filepath.Join(b.logGOPSim, "LogGOPSim"), "-f", binary, "-b"}, machine...)
+	return b.measure(w, tool{"LogGOPSim " + strings.Join(machine, " "), command, regexp.MustCompile(`Maximum finishing time at host \d+: (\d+)`), "ns"})
 }
 
 // writeGoal writes a workload whose waits are for all that is open. Its writer

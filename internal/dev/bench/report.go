@@ -27,10 +27,10 @@ func (b *bench) atMost(bound, measured float64, format string, args ...any) {
 func (b *bench) print(w io.Writer) error {
 	var text bytes.Buffer
 	short := func(d time.Duration) string { return units.FormatSeconds(d.Seconds()) }
-	fmt.Fprintln(&text, "| Workload | Operations | Tool | Runs | Wall | CPU | Memory | Predicts |\n|---|--:|---|--:|--:|--:|--:|--:|")
+	fmt.Fprintln(&text, "| Workload | Tool | Runs | Wall | CPU | Memory | Predicts |\n|---|---|--:|--:|--:|--:|--:|")
 	for _, m := range b.measurements {
-		fmt.Fprintf(&text, "| %s | %d | %s | %d | %s | %s | %v | %v |\n",
-			m.workload, m.operations, m.tool, m.runs, short(m.wall), short(m.cpu), m.memory, m.predicted)
+		fmt.Fprintf(&text, "| %s | %s | %d | %s | %s | %v | %v |\n",
+			m.workload, m.tool, m.runs, short(m.wall), short(m.cpu), m.memory, m.predicted)
 	}
 	fmt.Fprintln(&text, "\n| Figure | Measured | Target | |\n|---|--:|--:|---|")
 	for _, t := range b.targets {

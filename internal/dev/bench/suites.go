@@ -11,7 +11,7 @@ var suites = []struct {
 	name string
 	run  func(*bench)
 }{
-	{"loggopsim", besideLogGOPSim}, {"simgrid", besideSimGrid}, {"scaling", scaling}, {"queues", queues}, {"huge", huge}, {"released", besideRelease},
+	{"uneven", uneven}, {"loggopsim", besideLogGOPSim}, {"simgrid", besideSimGrid}, {"scaling", scaling}, {"queues", queues}, {"huge", huge}, {"released", besideRelease},
 }
 
 var (
@@ -37,7 +37,7 @@ func besideLogGOPSim(b *bench) {
 		workload.Workload
 		cpu, wall float64
 	}{{halo, 15, 30}, {allreduce, 15, 30}, {alltoall, 0, 0}, {bcast, 0, 10}} {
-		ours, theirs := b.puppet(c.Workload, latencyOnly...), b.logGOP(c.Workload)
+		ours, theirs := b.puppet(c.Workload, latencyOnly...), b.logGOP(c.Workload, "-L", "1000", "-o", "0", "-g", "0", "-G", "0")
 		if theirs == nil {
 			continue
 		}
@@ -110,7 +110,7 @@ func queues(b *bench) {
 	inOrder := []string{"--set", "contention ports", "--set", "sharing in-order"}
 	var smaller *measurement
 	for ranks := 128; ranks <= 1024; ranks *= 2 {
-		larger := b.puppet(named(fmt.Sprintf("uneven alltoall, %d ranks", ranks), workload.UnevenAlltoall(ranks)), inOrder...)
+		larger := b.puppet(unevenAlltoall(ranks), inOrder...)
 		if smaller != nil {
 			b.atMost(5, larger.cpu.Seconds()/smaller.cpu.Seconds(), "%s: CPU time over that of a quarter of the messages", larger.workload)
 		}
