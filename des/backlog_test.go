@@ -29,7 +29,12 @@ func unevenSenders(rounds int) workload.Workload {
 }
 
 func TestMessagesHeldDoNotGrowWithTheLog(t *testing.T) {
-	machine, _ := model.Parse(strings.NewReader("network complete\nlink-speed 1us 0"), "m")
+	t.Run("rank by rank", func(t *testing.T) { checkMessagesHeld(t, "", 1, 2, 4) })
+	t.Run("ahead of the media", func(t *testing.T) { checkMessagesHeld(t, "contention ports\nsharing in-order", 1) })
+}
+
+func checkMessagesHeld(t *testing.T, sharing string, threadCounts ...int) {
+	machine, _ := model.Parse(strings.NewReader("network complete\nlink-speed 1us 0\n"+sharing), "m")
 	placed, _ := placement.Of(machine, 4)
 	shorter := map[int]int{}
 	for _, rounds := range []int{20_000, 80_000} {
@@ -37,7 +42,7 @@ func TestMessagesHeldDoNotGrowWithTheLog(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, threads := range []int{1, 2, 4} {
+		for _, threads := range threadCounts {
 			r := newReplay(t.Context(), log, placed, Options{Threads: threads}, false)
 			if err := r.run(); err != nil {
 				t.Fatal(err)

@@ -10,6 +10,7 @@ import (
 // misses. So it cuts its ranks into tiles that fit the cache, runs one until all
 // its ranks block, and keeps the sends for the others until their turn.
 type rankScheduler struct {
+	freeRunning
 	tiles     []tile
 	current   *tile
 	queue     []*tile // those with work, but for the current one; oldest first
@@ -54,13 +55,6 @@ func (s *rankScheduler) wake(t *task) {
 	tile.ready = append(tile.ready, t)
 	s.enqueue(tile)
 }
-
-func (*rankScheduler) spend(t *task, work Time) bool {
-	t.clock.at = t.clock.at.Plus(work)
-	return true
-}
-
-func (s *rankScheduler) compute(t *task, work Time) bool { return s.spend(t, work) }
 
 func (s *rankScheduler) throttle(t *task) bool {
 	if t.clock.at == units.Never {

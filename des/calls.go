@@ -25,10 +25,10 @@ func newCalls(r *replay, w *worker, paths *tracer, events *timeline) calls {
 		rules: rules{
 			status: &w.status, tally: &w.tally, communicators: r.communicators.newCache(), channel: w.channels.pointToPoint(),
 			requests: &w.requests, transport: &w.transport, collectives: &w.collectives, tracer: paths, timeline: events,
-			placement: r.placement, neighbors: &w.neighbors, windows: &w.windows, threads: &w.threads, inTimeOrder: r.inTimeOrder,
+			placement: r.placement, neighbors: &w.neighbors, windows: &w.windows, threads: &w.threads, order: r.order,
 		},
 		entries: &w.entries, roster: &w.roster, scheduler: w.scheduler, runner: &w.runner, backlog: &w.backlog,
-		hasFastPath: !r.needsOneWorker() && !w.channels.haveOverhead(),
+		hasFastPath: !r.keepsEntries(),
 	}
 }
 
@@ -136,7 +136,7 @@ func (c *calls) stop(s *stream) bool {
 		if s.clock.at == units.Never {
 			c.status.failAt(s, pastTimeLimit)
 		}
-		if c.inTimeOrder {
+		if c.order == timeOrder {
 			c.threads.checkAllForked(s)
 		}
 		c.tracer.enter(s.rank, place{})

@@ -80,10 +80,6 @@ func (x *channels) addPseudoRoutines() {
 func (x *channels) of(e envelope) *channel { return &x.byRoutine[e.context.routine()] }
 func (x *channels) pointToPoint() *channel { return &x.byRoutine[collective.PointToPoint] }
 
-func (x *channels) haveOverhead() bool {
-	return slices.ContainsFunc(x.byRoutine[:], func(c channel) bool { return c.hasOverhead })
-}
-
 func (x *channels) haveHandshakes() bool {
 	return slices.ContainsFunc(x.byRoutine[:collective.Routines], func(c channel) bool { return c.Network.HasHandshakeMessages() })
 }

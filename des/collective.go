@@ -90,7 +90,7 @@ func (x *collectives) start(s *stream, e *tracelog.Entry, comm *communicator, ro
 	case entrant == nil:
 		x.startMember(s, op, place, &call, finished)
 	case isLast && mirrored:
-		x.mirror(op, &s.task)
+		x.mirror(op)
 	case isLast:
 		x.exchange(op)
 	}

@@ -12,16 +12,18 @@ import (
 type directLimit struct {
 	most     int64
 	underWay int64
-	// adds counts all collectives in progress together. Out of time order, that sum
-	// would depend on the threads.
+	// adds counts all collectives in progress together. Rank by rank, that sum would
+	// depend on the threads.
 	adds bool
+	// overstates holds where ranks run ahead, and so may be in collectives that never meet in time.
+	overstates bool
 }
 
 func newDirectLimit(r *replay) directLimit {
 	// A message takes about 100 bytes, or up to 1 kB if it must keep its place in
 	// time or on a path.
 	if r.needsOneWorker() {
-		return directLimit{most: 1 << 22, adds: r.inTimeOrder}
+		return directLimit{most: 1 << 22, adds: r.order != rankByRank, overstates: r.order == aheadOfMedia}
 	}
 	return directLimit{most: 1 << 25}
 }
@@ -38,6 +40,10 @@ func (x *collectives) reserveDirect(s *stream, m *member, call *collectiveCall) 
 	if limit.adds {
 		m.reserved = each
 		limit.underWay += m.reserved
+	}
+	if limit.overstates && all <= limit.most && limit.underWay > limit.most {
+		x.status.fail(errNeedsTimeOrder)
+		return false
 	}
 	all = max(all, limit.underWay)
 	if all <= limit.most {

@@ -3,7 +3,7 @@ package des
 import "github.com/puppet-sim/puppet/tracelog"
 
 // This file is a fast path. It does what the runner does with [calls], for replays
-// in which a stream can stop only to wait: rank by rank, with no overhead and no
+// in which a stream can stop only to wait: out of time order, and with no
 // paths. BenchmarkFastPath shows what it gains, and TestOptionsNeverChangeTheResult
 // that it gives the same result.
 
@@ -11,7 +11,7 @@ import "github.com/puppet-sim/puppet/tracelog"
 func (c *calls) runFast(s *stream) {
 	t, table, e := &s.task, &s.process.requests, &c.entries.shared
 	reader, transport := c.entries.reader, c.transport
-	c.runner.endWait(t)
+	c.runner.endWaitAndPay(t)
 	for {
 		if err := reader.Next(&s.cursor, e); err != nil {
 			c.failToRead(s, err)
@@ -24,6 +24,9 @@ func (c *calls) runFast(s *stream) {
 				return
 			}
 			t.clock.at += work
+		}
+		if c.channel.hasOverhead && sends(e.Call) {
+			t.clock.at = t.clock.at.Plus(c.channel.Overhead.For(outwardBytes(e)))
 		}
 		// Most entries of most logs are these three, and this is all that their rules do.
 		switch ordinary := e.Comm == tracelog.World && !e.Any; {
@@ -52,12 +55,22 @@ func (c *calls) runFast(s *stream) {
 			t.block()
 			return
 		}
-		c.runner.endWait(t)
+		c.runner.endWaitAndPay(t)
 		c.status.stepsLeft--
 		if c.mayStop(s) && c.stop(s) {
 			return
 		}
 	}
+}
+
+// endWaitAndPay also pays for the messages that the task has received.
+func (r *runner) endWaitAndPay(t *task) {
+	var overhead Time
+	if t.extra != nil {
+		overhead = t.takeReceipts()
+	}
+	r.endWait(t)
+	t.clock.at = t.clock.at.Plus(overhead)
 }
 
 // isSimple reports whether a send only arrives, after a time that its size decides.

@@ -62,7 +62,7 @@ func (s *sharedMedium) busy() map[network.Link]Time {
 }
 
 // carry starts a message, now.
-func (s *sharedMedium) carry(t medium.Transfer[*message]) {
+func (s *sharedMedium) carry(t *medium.Transfer[*message]) {
 	s.passOn(s.Carry(*s.now, t, s.arrivals[:0]))
 }
 

@@ -16,7 +16,7 @@ import (
 // apart, on two processors that mirror each other, and starts when its last member
 // joins. docs/nodes.md says when that is done, and what it leaves out.
 
-// mirrors replays those collectives, each kind once. It is used only in time order.
+// mirrors replays those collectives, each kind once. It is used only on one worker.
 type mirrors struct {
 	// within is set in the replay on two processors.
 	within *collective.Mirror
@@ -77,7 +77,7 @@ func (x *collectives) membersOnWholeProcessors(comm *communicator) int {
 }
 
 // mirror completes a collective whose last member has just joined.
-func (x *collectives) mirror(op *operation, last *task) {
+func (x *collectives) mirror(op *operation) {
 	comm, each := op.comm, x.mirrors.regular[op.comm]
 	kind := mirrored{op.first.call, op.largestPiece(), comm.size, each}
 	if x.mirrors.known[kind] == nil {
@@ -90,15 +90,26 @@ func (x *collectives) mirror(op *operation, last *task) {
 	}
 	image, processors := x.mirrors.known[kind], int64(comm.size/each)
 	x.mirrors.count++
+	last := op.lastToJoin()
 	x.tally.count(image.Messages/2*processors, (image.Bytes / 2).Times(processors))
 	for member, e := range op.exchangers {
 		r := comm.rankOf(member)
 		if member%each == 0 {
 			x.channels.chargeLike(image.Loads, op.first.routine, r)
 		}
-		x.requests.completeFor(r, e.finished, x.tracer.mirrored(last, r, image, image.Ranks[member%each].Exit))
+		x.requests.completeFor(r, e.finished, x.tracer.mirrored(op.exchangers[last].joined, comm.rankOf(last), r, image, image.Ranks[member%each].Exit))
 	}
 	op.leave(comm.size)
+}
+
+// lastToJoin returns that member, by simulated time.
+func (op *operation) lastToJoin() (last int) {
+	for member, e := range op.exchangers {
+		if e.joined.at > op.exchangers[last].joined.at {
+			last = member
+		}
+	}
+	return last
 }
 
 // largestPiece is every piece, in a correct program.
@@ -167,18 +178,18 @@ func (x *channels) chargeLike(loads []Load, routine collective.Routine, r Rank) 
 
 // mirrored returns when a member finishes. On a path, the whole collective is one
 // message from the last that joined.
-func (x *tracer) mirrored(last *task, to Rank, image *reflection, took Time) moment {
-	ends := last.clock.at.Plus(took)
+func (x *tracer) mirrored(joined moment, last, to Rank, image *reflection, took Time) moment {
+	ends := joined.at.Plus(took)
 	if x == nil || took == 0 {
-		return moment{ends, last.clock.path}
+		return moment{ends, joined.path}
 	}
 	part := func(t Time) Time { return min(took, units.Picoseconds(float64(t)*float64(took)/float64(image.Time))) }
-	step := Step{Kind: Travelling, Start: last.clock.at, End: ends, Rank: last.rank, To: to, Bytes: image.path.Bytes, Collective: true}
-	step.Region, step.Site = x.places[last.rank].region, x.places[last.rank].site
+	step := Step{Kind: Travelling, Start: joined.at, End: ends, Rank: last, To: to, Bytes: image.path.Bytes, Collective: true}
+	step.Region, step.Site = x.places[last].region, x.places[last].site
 	step.Contention = part(image.path.Contention)
 	step.Bandwidth = min(part(image.path.Bandwidth), took-step.Contention)
 	step.Latency = took - step.Contention - step.Bandwidth
-	return moment{ends, &path{step, last.clock.path}}
+	return moment{ends, &path{step, joined.path}}
 }
 
 func (r *replay) mirrorWarnings() []string {

@@ -104,9 +104,13 @@ func (p *programmer) shift(comm tracelog.CommID) {
 	}
 }
 
-func (p *programmer) collective(comm tracelog.CommID) {
+func (p *programmer) collective(comm tracelog.CommID) { p.anyRoutine(comm, oneOf(p.T, false, true)) }
+
+func (p *programmer) blockingCollective(comm tracelog.CommID) { p.anyRoutine(comm, false) }
+
+func (p *programmer) anyRoutine(comm tracelog.CommID, nonblocking bool) {
 	members := p.comms[comm]
-	e := tracelog.Entry{Comm: comm, Nonblocking: oneOf(p.T, false, true), Bytes: p.size()}
+	e := tracelog.Entry{Comm: comm, Nonblocking: nonblocking, Bytes: p.size()}
 	if e.Call = tracelog.Call(rapid.IntRange(int(tracelog.Barrier), int(tracelog.Alltoallv)).Draw(p.T, "call")); e.Call.HasRoot() {
 		e.Root = oneOf(p.T, members...)
 	}

@@ -27,7 +27,7 @@ type replay struct {
 	ahead         *lookahead.Finder
 	outcomes      []RankResult // by rank, filled in as each exits
 
-	inTimeOrder  bool
+	order        order
 	ranksAWorker int
 	workers      []*worker
 }
@@ -38,9 +38,10 @@ func newReplay(ctx context.Context, log *tracelog.Log, placed *placement.Placeme
 		ctx: ctx, log: log, placement: placed, options: options,
 		seating: newSeating(placed, ranks), communicators: newCommunicators(log), ahead: lookahead.New(log), outcomes: make([]RankResult, ranks),
 	}
-	r.inTimeOrder = inTimeOrder || log.Threaded() || r.seating.oversubscribed || len(options.Observers) > 0 ||
-		placed.Progress != placement.Background ||
-		slices.ContainsFunc(placed.Channels[:], func(c placement.Channel) bool { return c.Network.Contention != network.NoContention })
+	r.order = timeOrder
+	if !inTimeOrder {
+		r.order = r.quickestOrder()
+	}
 
 	workers := 1
 	if !r.needsOneWorker() {
@@ -53,9 +54,41 @@ func newReplay(ctx context.Context, log *tracelog.Log, placed *placement.Placeme
 	return r
 }
 
+// An order is a way to schedule a replay. All give the same result.
+type order uint8
+
+const (
+	rankByRank   order = iota // see [rankScheduler]
+	aheadOfMedia              // see [aheadScheduler]
+	timeOrder                 // see [timeScheduler]
+)
+
+// quickestOrder returns the first order that suits the machine and the options.
+func (r *replay) quickestOrder() order {
+	if r.log.Threaded() || r.seating.oversubscribed || len(r.options.Observers) > 0 || r.placement.Progress != placement.Background {
+		return timeOrder
+	}
+	shares, isOrderly := false, true
+	for _, c := range r.placement.Channels {
+		contended := c.Network.Contention != network.NoContention
+		shares = shares || contended
+		isOrderly = isOrderly && (!contended || c.Network.ServesInOrder()) && !c.Network.HasHandshakeMessages()
+	}
+	switch {
+	case !shares:
+		return rankByRank
+	case isOrderly:
+		return aheadOfMedia
+	}
+	return timeOrder
+}
+
 // needsOneWorker holds for a critical path too, since which of two equally long
 // paths is found would depend on the threads.
-func (r *replay) needsOneWorker() bool { return r.inTimeOrder || r.options.CriticalPath }
+func (r *replay) needsOneWorker() bool { return r.order != rankByRank || r.options.CriticalPath }
+
+// keepsEntries reports whether each stream needs an entry of its own.
+func (r *replay) keepsEntries() bool { return r.order == timeOrder || r.options.CriticalPath }
 
 // threads returns how many threads to use.
 func (r *replay) threads() int {
@@ -73,11 +106,11 @@ func (r *replay) threads() int {
 // errStartAgainAlone ends a replay on several threads that is better done on one.
 var errStartAgainAlone = errors.New("start again on one thread")
 
-// errNeedsTimeOrder ends a replay that meets a call which it cannot take rank by rank.
+// errNeedsTimeOrder ends a replay that meets a call which its order cannot take.
 var errNeedsTimeOrder = errors.New("start again in time order")
 
 func (r *replay) run() error {
-	if r.needsOneWorker() && r.options.Threads > 1 && len(r.outcomes) <= readahead.MostFeeds {
+	if r.keepsEntries() && r.options.Threads > 1 && len(r.outcomes) <= readahead.MostFeeds {
 		decoders := readahead.Start(r.log, r.threads()-1)
 		defer decoders.Stop()
 		r.workers[0].entries.decoders = decoders

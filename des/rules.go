@@ -21,7 +21,7 @@ type rules struct {
 	tracer        *tracer
 	timeline      *timeline
 	placement     *placement.Placement
-	inTimeOrder   bool
+	order         order
 }
 
 // A rule does what a call does at once. It returns the request that the blocking
@@ -228,6 +228,11 @@ func (x *rules) exchangeWithNeighbors(s *stream, e *tracelog.Entry, comm *commun
 
 func collectiveRule(routine collective.Routine) rule {
 	return func(x *rules, s *stream, e *tracelog.Entry, comm *communicator) *request {
+		if e.Nonblocking && x.order == aheadOfMedia {
+			// Only time order says which goes first, of its messages and the stream's.
+			x.status.fail(errNeedsTimeOrder)
+			return completedAtOnce
+		}
 		return x.collectives.start(s, e, comm, routine)
 	}
 }
@@ -248,7 +253,7 @@ func threadRule(apply func(*threads, *stream, *tracelog.Entry, *team) *request) 
 // does not say beforehand which calls it has.
 func inTimeOrder(apply rule) rule {
 	return func(x *rules, s *stream, e *tracelog.Entry, comm *communicator) *request {
-		if !x.inTimeOrder {
+		if x.order != timeOrder {
 			x.status.fail(errNeedsTimeOrder)
 			return completedAtOnce
 		}

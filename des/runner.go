@@ -16,6 +16,17 @@ type scheduler interface {
 	throttle(t *task) bool
 }
 
+// freeRunning is the part of a scheduler whose tasks each have a core, and so never
+// stop to spend time.
+type freeRunning struct{}
+
+func (freeRunning) spend(t *task, work Time) bool {
+	t.clock.at = t.clock.at.Plus(work)
+	return true
+}
+
+func (f freeRunning) compute(t *task, work Time) bool { return f.spend(t, work) }
+
 // A program gives a task its steps: the calls of a stream, the rounds of a
 // collective, or an errand. Each method returns false if the task must stop.
 type program interface {

@@ -10,9 +10,11 @@ type transport struct {
 	started    int64                 // messages that have a record, and legs of handshakes
 	probes     map[envelope]*request // that wait for a send; several threads' are chained
 
-	outbox  *outbox
-	tiles   *rankScheduler // nil in time order
-	backlog *backlog
+	outbox   *outbox
+	tiles    *rankScheduler  // nil unless rank by rank
+	ahead    *aheadScheduler // nil unless ranks run ahead of the media
+	backlog  *backlog
+	transfer medium.Transfer[*message] // the last that was handed to one
 
 	tally    *tally
 	tracer   *tracer
@@ -182,21 +184,27 @@ func (x *transport) launch(m *message) {
 // carry starts a message's present leg, which goes as the envelope says.
 func (x *transport) carry(m *message, e envelope, size Bytes) {
 	c := x.channels.of(e)
-	alone, ok := x.channels.timeAlone(e, size)
 	from, to := c.ends(e)
-	t := medium.Transfer[*message]{
-		Message: m, From: from, To: to, Sender: int32(e.from), Receiver: int32(e.to), Order: m.order, Rendezvous: m.rendezvous,
-		Bytes: m.factor.Bytes(size), Alone: m.factor.Time(alone), Factor: m.factor,
+	shared := c.medium
+	if from == to {
+		shared = c.memory
 	}
-	switch {
-	case ok && c.medium != nil && from != to:
-		c.medium.carry(t)
-	case c.memory != nil && from == to:
+	if shared != nil && x.ahead != nil && x.ahead.hold(m) {
+		return
+	}
+	alone, ok := x.channels.timeAlone(e, size)
+	alone = m.factor.Time(alone)
+	if shared == nil || !ok {
+		x.arrive(m, m.ready.at.Plus(alone))
+		return
+	}
+	t := &x.transfer
+	t.Message, t.From, t.To, t.Sender, t.Receiver, t.Order = m, from, to, int32(e.from), int32(e.to), m.order
+	t.Bytes, t.Alone, t.Rendezvous, t.Factor = m.factor.Bytes(size), alone, m.rendezvous, m.factor
+	if from == to {
 		t.From, t.Latency = x.channels.pointToPoint().Processor(int(e.from)), m.factor.Time(c.Network.LocalTime(0))
-		c.memory.carry(t)
-	default:
-		x.arrive(m, m.ready.at.Plus(t.Alone))
 	}
+	shared.carry(t)
 }
 
 // arrive says when a message's present leg ends.

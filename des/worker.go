@@ -19,8 +19,9 @@ type worker struct {
 	entries entrySource
 	roster  roster
 
-	scheduler scheduler // one of the next two
+	scheduler scheduler // one of the next three
 	byRank    rankScheduler
+	ahead     aheadScheduler
 	byTime    timeScheduler
 
 	channels    channels
@@ -47,27 +48,33 @@ func newWorker(r *replay, ranks block) *worker {
 	if r.options.CriticalPath {
 		paths = newTracer(len(r.outcomes))
 	}
-	w.entries = entrySource{log: r.log, reader: r.log.NewReader(), keeps: r.needsOneWorker()}
+	w.entries = entrySource{log: r.log, reader: r.log.NewReader(), keeps: r.keepsEntries()}
 	w.roster = newRoster(r, ranks, &w.entries, &w.tally)
 	w.channels = newChannels(r, &w.status, paths)
 
 	var events *timeline
 	var tiles *rankScheduler
-	if r.inTimeOrder {
+	var ahead *aheadScheduler
+	now := &w.byTime.now
+	switch r.order {
+	case timeOrder:
 		if len(r.options.Observers) > 0 {
 			events = newTimeline(r.options.Observers, &w.byTime.now, r.communicators, &w.status)
 			w.byTime.timeline = events
 		}
 		w.byTime.init(&w.status, &w.roster, r.seating, &w.windows.locks)
 		w.scheduler = &w.byTime
-	} else {
+	case aheadOfMedia:
+		w.ahead = aheadScheduler{status: &w.status, roster: &w.roster, transport: &w.transport}
+		w.scheduler, ahead, now = &w.ahead, &w.ahead, &w.ahead.now
+	case rankByRank:
 		w.byRank = newRankScheduler(&w.roster, &w.backlog, &w.transport)
 		w.scheduler, tiles = &w.byRank, &w.byRank
 	}
 
 	w.requests = requests{matcher: newMatcher(ranks), scheduler: w.scheduler, outbox: &w.outbox, timeline: events}
 	w.transport = transport{
-		requests: &w.requests, channels: &w.channels, outbox: &w.outbox, tiles: tiles, backlog: &w.backlog, tally: &w.tally,
+		requests: &w.requests, channels: &w.channels, outbox: &w.outbox, tiles: tiles, ahead: ahead, backlog: &w.backlog, tally: &w.tally,
 		tracer: paths, timeline: events, probes: map[envelope]*request{},
 	}
 	var polled *progress
@@ -76,11 +83,12 @@ func newWorker(r *replay, ranks block) *worker {
 		polled = &w.progress
 	}
 	w.transport.handshakes = handshakes{transport: &w.transport, progress: polled}
-	if r.inTimeOrder && w.channels.haveHandshakes() {
+	if r.order == timeOrder && w.channels.haveHandshakes() {
 		w.transport.handshakes.now = &w.byTime.now
 		w.byTime.sources = append(w.byTime.sources, &w.transport.handshakes)
 	}
-	for _, m := range w.channels.connectMedia(r, &w.byTime.now, &w.transport) {
+	w.ahead.media = w.channels.connectMedia(r, now, &w.transport)
+	for _, m := range w.channels.media {
 		w.byTime.sources = append(w.byTime.sources, m)
 	}
 	w.runner = runner{scheduler: w.scheduler, tally: &w.tally, progress: polled}

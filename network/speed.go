@@ -1,10 +1,8 @@
 package network
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/puppet-sim/puppet/internal/units"
 )
@@ -59,9 +57,13 @@ func (c Curve) Check() error {
 
 // For returns the time that size takes.
 func (c Curve) For(size Bytes) Time {
-	i, exact := slices.BinarySearchFunc(c, size, func(p Point, size Bytes) int { return cmp.Compare(p.Size, size) })
+	// Counting the points below has no branch to mispredict, and so beats a search.
+	i := 0
+	for _, p := range c {
+		i += int(uint64(p.Size-size) >> 63)
+	}
 	switch {
-	case exact || i == 0:
+	case i == 0 || i < len(c) && c[i].Size == size:
 		return c[i].Time
 	case i == len(c):
 		return c[i-1].Time.Plus(c.lastSlope().For(size - c[i-1].Size))

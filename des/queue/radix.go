@@ -5,7 +5,7 @@ import "math/bits"
 // A Radix is a radix heap in base 64. It files each value under the highest
 // digit in which its key differs from the last key popped, and sorts a bucket
 // out only when it comes first, so a value moves a few times however many are
-// held, and a run of ties moves as one. A handful of values it just keeps sorted.
+// held, and a run of ties moves as one. A handful of first values it just keeps sorted.
 //
 // It is made for keys that never fall below the last one popped, as the times
 // of a simulation do not. A key that does is handled rightly, but more slowly.
@@ -17,8 +17,9 @@ type Radix[V any] struct {
 	levels   [(64 + digitBits - 1) / digitBits]radixLevel[V]
 	spare    *chunk[V] // buckets share their memory, or each would grow to hold all
 
-	// While no level is occupied the values are in few[:len], the first last.
-	few [fewLen]Item[V]
+	// few[:sorted] have lower keys than any in the levels. The first is last.
+	few    [fewLen]Item[V]
+	sorted int
 }
 
 const (
@@ -53,11 +54,11 @@ func (r *Radix[V]) Len() int { return r.len }
 
 // Min returns the key that Pop would.
 func (r *Radix[V]) Min() (key Key, ok bool) {
+	if r.sorted > 0 {
+		return r.few[r.sorted-1].Key, true
+	}
 	if r.len == 0 {
 		return 0, false
-	}
-	if r.occupied == 0 {
-		return r.few[r.len-1].Key, true
 	}
 	level := &r.levels[bits.TrailingZeros64(r.occupied)]
 	return level.buckets[level.lowest()].min, true
@@ -68,23 +69,30 @@ func (r *Radix[V]) Push(key Key, value V) {
 	if ordinal(key) < r.floor {
 		r.lowerFloor(ordinal(key))
 	}
+	r.len++
 	switch {
-	case r.occupied != 0:
+	case r.occupied != 0 && (r.sorted == 0 || key > r.few[0].Key):
 		r.file(Item[V]{key, value})
-	case r.len < fewLen:
-		i := r.len
-		for ; i > 0 && r.few[i-1].Key <= key; i-- {
-			r.few[i] = r.few[i-1]
-		}
-		r.few[i] = Item[V]{key, value}
+	case r.sorted < fewLen:
+		r.insert(Item[V]{key, value})
 	default:
 		for i := fewLen - 1; i >= 0; i-- {
 			r.file(r.few[i])
 		}
 		clear(r.few[:])
+		r.sorted = 0
 		r.file(Item[V]{key, value})
 	}
-	r.len++
+}
+
+// insert puts an item among the few.
+func (r *Radix[V]) insert(item Item[V]) {
+	i := r.sorted
+	for ; i > 0 && r.few[i-1].Key <= item.Key; i-- {
+		r.few[i] = r.few[i-1]
+	}
+	r.few[i] = item
+	r.sorted++
 }
 
 // Pop removes the first value. It reports false if there is none.
@@ -93,13 +101,17 @@ func (r *Radix[V]) Pop() (key Key, value V, ok bool) {
 		return 0, value, false
 	}
 	r.len--
-	if r.occupied == 0 {
-		item := r.few[r.len]
-		r.few[r.len], r.floor = Item[V]{}, ordinal(item.Key)
-		return item.Key, item.Value, true
-	}
-	if r.occupied&1 == 0 {
+	if r.sorted == 0 && r.occupied&1 == 0 {
 		r.raiseFloor()
+	}
+	if r.sorted > 0 {
+		r.sorted--
+		item := r.few[r.sorted]
+		r.few[r.sorted] = Item[V]{}
+		if r.occupied == 0 {
+			r.floor = ordinal(item.Key)
+		}
+		return item.Key, item.Value, true
 	}
 	digit := r.levels[0].lowest()
 	b := &r.levels[0].buckets[digit]
@@ -125,24 +137,29 @@ func (r *Radix[V]) levelOf(ordinal uint64) uint {
 	return uint(bits.Len64(ordinal^r.floor|1)-1) / digitBits
 }
 
-// bucketFor returns a key's bucket, marked as occupied.
-func (r *Radix[V]) bucketFor(key Key) *bucket[V] {
+// place returns a key's level and bucket, and marks them as occupied.
+func (r *Radix[V]) place(key Key) (level *radixLevel[V], digit uint64) {
 	i := r.levelOf(ordinal(key))
-	level, digit := &r.levels[i], ordinal(key)>>(i*digitBits%64)%base
-	if level.buckets == nil {
-		level.buckets = new([base]bucket[V])
-	}
+	level, digit = &r.levels[i], ordinal(key)>>(i*digitBits%64)%base
 	r.occupied |= 1 << (i % 64)
 	level.occupied |= 1 << digit
-	return &level.buckets[digit]
+	return level, digit
+}
+
+func (l *radixLevel[V]) bucket(digit uint64) *bucket[V] {
+	if l.buckets == nil {
+		l.buckets = new([base]bucket[V])
+	}
+	return &l.buckets[digit%base]
 }
 
 func (r *Radix[V]) file(item Item[V]) {
-	b := r.bucketFor(item.Key)
+	level, digit := r.place(item.Key)
+	b := level.bucket(digit)
 	switch {
 	case b.head == nil:
 		c := r.acquire()
-		*b = bucket[V]{head: c, tail: c, min: item.Key, max: item.Key}
+		b.head, b.tail, b.first, b.end, b.min, b.max = c, c, 0, 0, item.Key, item.Key
 	case b.end == chunkLen:
 		b.tail.next = r.acquire()
 		b.tail, b.end = b.tail.next, 0
@@ -162,16 +179,26 @@ func (r *Radix[V]) detach(i, digit uint) {
 	}
 }
 
-// raiseFloor lifts the floor to the least key, which brings that to level 0.
+// raiseFloor lifts the floor to the least key, which brings that to level 0, or among the few.
 func (r *Radix[V]) raiseFloor() {
 	i := uint(bits.TrailingZeros64(r.occupied))
 	digit := r.levels[i].lowest()
 	b := &r.levels[i].buckets[digit]
 	r.floor = ordinal(b.min)
-	if b.min == b.max {
-		*r.bucketFor(b.min) = *b
+	switch {
+	case b.head == b.tail && b.end-b.first <= fewLen/2: // the rest is room for those pushed meanwhile
+		items := b.head.items[b.first:b.end]
+		for j := range items {
+			r.insert(items[j])
+			items[j] = Item[V]{}
+		}
+		r.release(b.head)
 		r.detach(i, digit)
-	} else {
+	case b.min == b.max:
+		level, lowest := r.place(b.min)
+		*level.bucket(lowest) = *b
+		r.detach(i, digit)
+	default:
 		r.refile(i, digit)
 	}
 }

@@ -1,7 +1,8 @@
 package medium
 
 import (
-	"maps"
+	"cmp"
+	"math/bits"
 
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -13,52 +14,71 @@ type rankPair struct{ sender, receiver int32 }
 // the order sent.
 type connection[M any] struct {
 	rankPair
-	chunks      int32 // that have had their turn, and not reached the last port
-	inTurn      bool  // it waits for its turn, or is having it
-	isOpen      bool
+	chunks      int32      // that have had their turn, and not reached the last port
+	inTurn      bool       // it waits for its turn, or is having it
 	first, last *queued[M] // messages with a chunk that has not yet had its turn
 	nextTurn    *connection[M]
-	train       *train[M] // that it is sending, if any
+	nextAlike   *connection[M] // in its bucket of a connectionSet
+	train       *train[M]      // that it is sending, if any
 	hops        []hop[M]
 	twoHops     [2]hop[M] // where hops starts out
 }
 
-// A connectionSet is a port's open connections. Deleting from a large map would miss
-// the cache, so closed ones stay until they are the greater part.
+// A connectionSet is a rank's open connections, in a hash table by their receivers.
+// A map would cost more than all else that a short message needs.
 type connectionSet[M any] struct {
-	byPair map[rankPair]*connection[M]
-	open   int
+	buckets []*connection[M] // a power of two
+	open    int
 }
 
-// find checks an entry, since a closed connection's record may have been used again.
-func (s *connectionSet[M]) find(pair rankPair) *connection[M] {
+func (s *connectionSet[M]) bucket(receiver int32) **connection[M] {
+	const golden = 0x9e3779b9
+	return &s.buckets[uint64(uint32(receiver)*golden)<<bits.TrailingZeros(uint(len(s.buckets)))>>32]
+}
+
+func (s *connectionSet[M]) find(receiver int32) *connection[M] {
 	if s.open == 0 {
 		return nil
 	}
-	if c := s.byPair[pair]; c != nil && s.holds(pair, c) {
-		return c
+	c := *s.bucket(receiver)
+	for c != nil && c.receiver != receiver {
+		c = c.nextAlike
 	}
-	return nil
-}
-
-func (s *connectionSet[M]) holds(pair rankPair, c *connection[M]) bool {
-	return c.isOpen && c.rankPair == pair && &c.hops[0].connections == s
+	return c
 }
 
 func (s *connectionSet[M]) add(c *connection[M]) {
-	const fewClosed = 8
-	switch {
-	case s.byPair == nil:
-		s.byPair = map[rankPair]*connection[M]{}
-	case len(s.byPair) > 2*s.open+fewClosed:
-		maps.DeleteFunc(s.byPair, func(pair rankPair, c *connection[M]) bool { return !s.holds(pair, c) })
+	if s.open == len(s.buckets) {
+		s.grow()
 	}
-	s.byPair[c.rankPair], c.isOpen = c, true
+	s.link(c)
 	s.open++
 }
 
+func (s *connectionSet[M]) link(c *connection[M]) {
+	first := s.bucket(c.receiver)
+	c.nextAlike, *first = *first, c
+}
+
+func (s *connectionSet[M]) grow() {
+	const growth = 8 // each move of a connection may miss the cache
+	old := s.buckets
+	s.buckets = make([]*connection[M], growth*max(1, len(old)))
+	for _, c := range old {
+		for c != nil {
+			next := c.nextAlike
+			s.link(c)
+			c = next
+		}
+	}
+}
+
 func (s *connectionSet[M]) remove(c *connection[M]) {
-	c.isOpen = false
+	link := s.bucket(c.receiver)
+	for *link != c {
+		link = &(*link).nextAlike
+	}
+	*link = c.nextAlike
 	s.open--
 }
 
@@ -82,6 +102,11 @@ type chunk[M any] struct {
 	hop        int        // that it is in
 	work       units.Time // at the first port
 	overlap    units.Time // how long it takes to stream out of the slowest port so far
+}
+
+// compare orders the chunks that move at the same instant.
+func (a *chunk[M]) compare(b *chunk[M]) int {
+	return cmp.Or(cmp.Compare(a.connection.sender, b.connection.sender), cmp.Compare(a.connection.receiver, b.connection.receiver), cmp.Compare(a.serial, b.serial))
 }
 
 // work returns how long a chunk keeps a port busy. All but the first and the last

@@ -37,13 +37,13 @@ func newFair[M any](n *network.Network) *fair[M] {
 	return &fair[M]{network: n, sending: map[network.Link]*direction[M]{}, resources: map[network.Link]*flow.Resource[flowing[M]]{}}
 }
 
-func (f *fair[M]) Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+func (f *fair[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
 	return f.start(now, t, arrivals), nil
 }
 
-func (f *fair[M]) start(now units.Time, t Transfer[M], arrivals []Arrival[M]) []Arrival[M] {
+func (f *fair[M]) start(now units.Time, t *Transfer[M], arrivals []Arrival[M]) []Arrival[M] {
 	if back := f.sending[network.Link{From: t.To, To: t.From}]; back != nil && t.Rendezvous {
-		back.opposing = append(back.opposing, t)
+		back.opposing = append(back.opposing, *t)
 		return arrivals
 	}
 	f.shared = f.shared[:0]
@@ -115,8 +115,8 @@ func (f *fair[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], 
 		d.flows--
 		if d.flows == 0 {
 			delete(f.sending, done.ends)
-			for _, t := range d.opposing {
-				arrivals = f.start(now, t, arrivals)
+			for i := range d.opposing {
+				arrivals = f.start(now, &d.opposing[i], arrivals)
 			}
 		}
 	}

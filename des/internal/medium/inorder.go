@@ -24,9 +24,11 @@ const mostChunks = 1 << 32
 type inOrder[M any] struct {
 	ports[M]
 	chunkSize units.Bytes
+	leastWork units.Time
+	bySender  []connectionSet[M]
 
 	now        units.Time
-	starting   []Transfer[M] // now
+	starting   starting[M]
 	departures queue.Radix[*chunk[M]]
 	turnsTaken int64
 
@@ -41,15 +43,15 @@ type inOrder[M any] struct {
 }
 
 func newInOrder[M any](n *network.Network) *inOrder[M] {
-	return &inOrder[M]{ports: ports[M]{network: n, byLink: map[network.Link]*port[M]{}}, chunkSize: cmp.Or(n.ChunkSize, network.DefaultChunkSize)}
+	return &inOrder[M]{ports: newPorts[M](n), chunkSize: cmp.Or(n.ChunkSize, network.DefaultChunkSize), leastWork: n.LeastWork()}
 }
 
-func (q *inOrder[M]) Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+func (q *inOrder[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
 	if t.Bytes > q.chunkSize.Times(mostChunks) {
 		return arrivals, fmt.Errorf("rank %d sends %v to rank %d, which is past the limit of %d chunks a message; raise the 'chunk-size'",
 			t.Sender, t.Bytes, t.Receiver, int64(mostChunks))
 	}
-	q.now, q.starting = now, append(q.starting, t)
+	q.now, q.starting = now, append(q.starting, *t)
 	return arrivals, nil
 }
 
@@ -63,8 +65,12 @@ func (q *inOrder[M]) Next() (units.Time, bool) {
 
 func (q *inOrder[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
 	q.now, q.arrivals = now, arrivals
-	q.moveChunks()
-	q.startMessages()
+	if at, ok := q.departures.Min(); ok && units.Time(at) == now {
+		q.moveChunks()
+	}
+	if len(q.starting) > 0 {
+		q.startMessages()
+	}
 	return q.arrivals, nil
 }
 
@@ -79,9 +85,9 @@ func (q *inOrder[M]) moveChunks() {
 			q.leaving = append(q.leaving, c)
 		}
 	}
-	slices.SortFunc(q.leaving, func(a, b *chunk[M]) int {
-		return cmp.Or(cmp.Compare(a.connection.sender, b.connection.sender), cmp.Compare(a.connection.receiver, b.connection.receiver), cmp.Compare(a.serial, b.serial))
-	})
+	if len(q.leaving) > 1 {
+		slices.SortFunc(q.leaving, (*chunk[M]).compare)
+	}
 	for _, c := range q.leaving {
 		if c.hop > 0 {
 			q.forward(c)
@@ -94,9 +100,7 @@ func (q *inOrder[M]) moveChunks() {
 }
 
 func (q *inOrder[M]) startMessages() {
-	slices.SortStableFunc(q.starting, func(a, b Transfer[M]) int {
-		return cmp.Or(cmp.Compare(a.Sender, b.Sender), cmp.Compare(a.Order, b.Order))
-	})
+	q.starting.sort()
 	for i := range q.starting {
 		t := &q.starting[i]
 		c := q.connect(t)
@@ -117,17 +121,19 @@ func (q *inOrder[M]) startMessages() {
 
 // connect returns a transfer's connection, and opens it if it has nothing under way.
 func (q *inOrder[M]) connect(t *Transfer[M]) *connection[M] {
+	if missing := int(t.Sender) + 1 - len(q.bySender); missing > 0 {
+		q.bySender = append(q.bySender, make([]connectionSet[M], missing)...)
+	}
+	open := &q.bySender[t.Sender]
+	if c := open.find(t.Receiver); c != nil {
+		return c
+	}
 	c := q.spareConnections.Get()
 	if c.hops == nil {
 		c.hops = c.twoHops[:]
 	}
 	c.rankPair, c.hops = rankPair{t.Sender, t.Receiver}, q.appendHops(c.hops[:0], t)
-	first := c.hops[0].port
-	if open := first.connections.find(c.rankPair); open != nil {
-		q.spareConnections.Put(c)
-		return open
-	}
-	first.connections.add(c)
+	open.add(c)
 	for _, h := range c.hops {
 		q.join(h.port)
 		if h.opposite != nil {
@@ -145,7 +151,7 @@ func (q *inOrder[M]) join(p *port[M]) {
 }
 
 func (q *inOrder[M]) disconnect(c *connection[M]) {
-	c.hops[0].connections.remove(c)
+	q.bySender[c.sender].remove(c)
 	for _, h := range c.hops {
 		h.users--
 		if h.opposite != nil {
@@ -185,11 +191,10 @@ func (q *inOrder[M]) enqueue(t *Transfer[M], c *connection[M]) *queued[M] {
 
 // atLeast lengthens a gap until the message keeps to the port's limit on messages a second.
 func (q *inOrder[M]) atLeast(gap units.Time, m *queued[M], t *Transfer[M], c *connection[M]) units.Time {
-	least := q.network.LeastWork()
-	if least == 0 {
+	if q.leastWork == 0 {
 		return gap
 	}
-	return max(gap, t.Factor.Time(least)-m.bytesWork(q.chunkSize, c.hops[0].perByte))
+	return max(gap, t.Factor.Time(q.leastWork)-m.bytesWork(q.chunkSize, c.hops[0].perByte))
 }
 
 // giveTurns serves a first port's connections until a chunk takes time to leave.

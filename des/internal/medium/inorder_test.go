@@ -28,7 +28,7 @@ func play(t interface{ Fatal(...any) }, m Medium[int], sends []send) []units.Tim
 		switch at, due := m.Next(); {
 		case len(waiting) > 0 && (!due || waiting[0].at < at):
 			for now := waiting[0].at; err == nil && len(waiting) > 0 && waiting[0].at == now; waiting = waiting[1:] {
-				arrivals, err = m.Carry(now, waiting[0].Transfer, arrivals)
+				arrivals, err = m.Carry(now, &waiting[0].Transfer, arrivals)
 			}
 		case due:
 			arrivals, err = m.Advance(at, arrivals)

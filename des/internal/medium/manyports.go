@@ -19,7 +19,7 @@ func WithPorts[M any](m Medium[M], n *network.Network, portOf []uint8) Medium[M]
 	return &manyPorts[M]{m, network.Node(n.PortsEachWay()), portOf}
 }
 
-func (m *manyPorts[M]) Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+func (m *manyPorts[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
 	t.fromPort, t.toPort = m.portOf[t.Sender], m.portOf[t.Receiver]
 	return m.Medium.Carry(now, t, arrivals)
 }

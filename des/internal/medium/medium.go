@@ -3,7 +3,9 @@
 package medium
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -15,8 +17,8 @@ import (
 // Carry and Advance append to arrivals each message whose arrival they have
 // settled. That may be well before it arrives.
 type Medium[M any] interface {
-	// Carry starts a transfer now.
-	Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error)
+	// Carry starts a transfer now, and does not keep t.
+	Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error)
 	// Next returns when its next event is, if it has one. It is asked only once
 	// every transfer that starts now has started.
 	Next() (units.Time, bool)
@@ -40,6 +42,18 @@ type Transfer[M any] struct {
 	Factor units.Factor
 
 	fromPort, toPort uint8
+}
+
+// starting holds the transfers that start at one instant.
+type starting[M any] []Transfer[M]
+
+// sort puts them in an order that does not depend on that of the calls to Carry.
+func (s starting[M]) sort() {
+	if len(s) > 1 {
+		slices.SortStableFunc(s, func(a, b Transfer[M]) int {
+			return cmp.Or(cmp.Compare(a.Sender, b.Sender), cmp.Compare(a.Order, b.Order))
+		})
+	}
 }
 
 // An Arrival says when a message reaches its processor.

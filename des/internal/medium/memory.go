@@ -14,6 +14,9 @@ type memory[M any] struct {
 	busy     []units.Time // by processor
 	free     []units.Time // by rank: when it has copied all that it has been sent
 	finished []copying[M]
+
+	now      units.Time
+	starting starting[M]
 }
 
 type copying[M any] struct {
@@ -30,21 +33,39 @@ func NewMemory[M any](perByte units.PerByte, processors, ranks int) Medium[M] {
 	}
 }
 
-func (m *memory[M]) Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+func (m *memory[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+	m.now, m.starting = now, append(m.starting, *t)
+	return arrivals, nil
+}
+
+func (m *memory[M]) start(now units.Time, t *Transfer[M], arrivals []Arrival[M]) []Arrival[M] {
 	latency, work := min(t.Latency, t.Alone), min(m.perByte.For(t.Bytes), t.Alone)
 	copied := max(now, m.free[t.Receiver]).Plus(t.Alone - latency)
 	m.free[t.Receiver] = copied
 	if work == 0 {
-		return append(arrivals, Arrival[M]{t.Message, copied.Plus(latency)}), nil
+		return append(arrivals, Arrival[M]{t.Message, copied.Plus(latency)})
 	}
 	m.busy[t.From] = m.busy[t.From].Plus(work)
 	m.sharing.Start(now, int(t.From), copying[M]{t.Message, copied.Plus(latency), min(latency, t.Alone-work)}, work)
-	return arrivals, nil
+	return arrivals
 }
 
-func (m *memory[M]) Next() (units.Time, bool) { return m.sharing.Next() }
+func (m *memory[M]) Next() (units.Time, bool) {
+	if len(m.starting) > 0 {
+		return m.now, true
+	}
+	return m.sharing.Next()
+}
 
 func (m *memory[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
+	if at, ok := m.sharing.Next(); !ok || at > now {
+		m.starting.sort()
+		for i := range m.starting {
+			arrivals = m.start(now, &m.starting[i], arrivals)
+		}
+		m.starting = m.starting[:0]
+		return arrivals, nil
+	}
 	m.finished = m.sharing.Advance(now, m.finished[:0])
 	for _, c := range m.finished {
 		arrivals = append(arrivals, Arrival[M]{c.message, max(c.earliest, now.Plus(c.tail))})

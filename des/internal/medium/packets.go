@@ -59,7 +59,7 @@ func (p *packets[M]) open() (err error) {
 	return err
 }
 
-func (p *packets[M]) Carry(now units.Time, t Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+func (p *packets[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
 	count := p.network.Packets(t.Bytes)
 	switch {
 	case p.cycle == 0:

@@ -16,13 +16,12 @@ type port[M any] struct {
 	busy     units.Time
 	opposite *port[M] // that carries its acknowledgements; nil if none are charged
 
-	users int            // connections that have something still to pass through it
 	train *connection[M] // its only user, if that is sending a train
+	users int32          // connections that have something still to pass through it
 
-	// As the first on their way, it serves these connections.
-	connections connectionSet[M]
-	turns       turns[M]
-	serving     bool
+	// As the first on their way, it serves connections in turn.
+	serving bool
+	turns   turns[M]
 }
 
 // longAgo leaves room to add any time to it.
@@ -73,69 +72,91 @@ type hop[M any] struct {
 // ports makes a network's ports as they come into use, and finds routes through them.
 type ports[M any] struct {
 	network *network.Network
+	usual   hop[M] // the pace of every port, unless links differ
 	all     []*port[M]
-	byNode  [][2]*port[M] // out and in
+	byNode  []*portPair[M]
 	byLink  map[network.Link]*port[M]
 	nodes   []network.Node
 }
 
+func newPorts[M any](n *network.Network) ports[M] {
+	ps := ports[M]{network: n, byLink: map[network.Link]*port[M]{}}
+	ps.usual = ps.hopAt(n.GapPerByte(network.Link{}))
+	return ps
+}
+
+// hopAt returns a hop that lacks only its port.
+func (ps *ports[M]) hopAt(perByte network.PerByte) hop[M] {
+	return hop[M]{perByte: perByte, burst: min(perByte.For(ps.network.Burst), -longAgo)}
+}
+
+func (h hop[M]) through(p *port[M]) hop[M] {
+	h.port = p
+	return h
+}
+
 // appendHops appends the ports on a transfer's way.
 func (ps *ports[M]) appendHops(hops []hop[M], t *Transfer[M]) []hop[M] {
-	n, from, to := ps.network, t.From, t.To
-	through := func(p *port[M], perByte network.PerByte) hop[M] {
-		return hop[M]{p, perByte, min(perByte.For(n.Burst), -longAgo)}
-	}
-	slowest := n.GapPerByte(network.Link{})
+	n, slowest := ps.network, ps.usual
 	if n.Contention == network.SharedLinks || len(n.Unusual) > 0 {
-		ps.nodes, slowest = n.Topology.AppendRoute(ps.nodes[:0], from, to), 0
-		at := from
+		ps.nodes, slowest = n.Topology.AppendRoute(ps.nodes[:0], t.From, t.To), hop[M]{}
+		at := t.From
 		for _, next := range ps.nodes {
-			link := network.Link{From: at, To: next}
-			perByte := n.GapPerByte(link)
-			if n.Contention == network.SharedLinks {
-				hops = append(hops, through(ps.ofLink(link), perByte))
+			link, h := network.Link{From: at, To: next}, ps.usual
+			if len(n.Unusual) > 0 {
+				h = ps.hopAt(n.GapPerByte(link))
 			}
-			slowest, at = max(slowest, perByte), next
+			if n.Contention == network.SharedLinks {
+				hops = append(hops, h.through(ps.ofLink(link)))
+			}
+			if h.perByte > slowest.perByte {
+				slowest = h
+			}
+			at = next
 		}
 	}
 	switch n.Contention {
 	case network.SharedBus:
-		return append(hops, through(ps.ofLink(bus), slowest))
+		return append(hops, slowest.through(ps.ofLink(bus)))
 	case network.SharedPorts:
 		out, in := t.ports(n)
-		return append(hops, through(ps.ofNode(out)[0], slowest), through(ps.ofNode(in)[1], slowest))
+		if last := max(out, in); int(last) >= len(ps.byNode) || ps.byNode[out] == nil || ps.byNode[in] == nil {
+			ps.addNode(out)
+			ps.addNode(in)
+		}
+		return append(hops, slowest.through(&ps.byNode[out].out), slowest.through(&ps.byNode[in].in))
 	}
 	return hops
 }
 
-func (ps *ports[M]) ofNode(n network.Node) [2]*port[M] {
+// A portPair is a processor's way out and its way in.
+type portPair[M any] struct{ out, in port[M] }
+
+// addNode makes a processor's ports, unless it has them.
+func (ps *ports[M]) addNode(n network.Node) {
 	if missing := int(n) + 1 - len(ps.byNode); missing > 0 {
-		ps.byNode = append(ps.byNode, make([][2]*port[M], missing)...)
+		ps.byNode = append(ps.byNode, make([]*portPair[M], missing)...)
 	}
-	if ps.byNode[n][0] == nil {
-		out, in := ps.add(portOutOf(n)), ps.add(portInto(n))
-		if ps.network.Acknowledgements > 0 {
-			out.opposite, in.opposite = in, out
-		}
-		ps.byNode[n] = [2]*port[M]{out, in}
+	if ps.byNode[n] != nil {
+		return
 	}
-	return ps.byNode[n]
+	p := &portPair[M]{port[M]{link: portOutOf(n), free: longAgo}, port[M]{link: portInto(n), free: longAgo}}
+	if ps.network.Acknowledgements > 0 {
+		p.out.opposite, p.in.opposite = &p.in, &p.out
+	}
+	ps.byNode[n], ps.all = p, append(ps.all, &p.out, &p.in)
 }
 
 func (ps *ports[M]) ofLink(link network.Link) *port[M] {
-	if ps.byLink[link] == nil {
-		p, back := ps.add(link), network.Link{From: link.To, To: link.From}
-		ps.byLink[link] = p
+	p := ps.byLink[link]
+	if p == nil {
+		p = &port[M]{link: link, free: longAgo}
+		ps.byLink[link], ps.all = p, append(ps.all, p)
+		back := network.Link{From: link.To, To: link.From}
 		if ps.network.Acknowledgements > 0 && link != bus && ps.network.Topology.HasLink(back) {
 			p.opposite = ps.ofLink(back)
 		}
 	}
-	return ps.byLink[link]
-}
-
-func (ps *ports[M]) add(link network.Link) *port[M] {
-	p := &port[M]{link: link, free: longAgo}
-	ps.all = append(ps.all, p)
 	return p
 }
 
