@@ -21,8 +21,8 @@ var programs string
 func TestMain(m *testing.M) {
 	programs = must(os.MkdirTemp("", "puppet-programs-"))
 	defer os.RemoveAll(programs)
-	if output, err := exec.Command("go", "build", "-o", programs, "../../../cmd/...", "../../../examples/mergesort").CombinedOutput(); err != nil {
-		log.Panicf("%v\n%s", err, output)
+	if err := testenv.Install(programs, "", append(testenv.Commands, "examples/mergesort")...); err != nil {
+		log.Panic(err)
 	}
 	// With no C compiler that works, a recording builds nothing and leaves no cache.
 	for _, compiler := range []string{"cc", "gcc", "clang", "mpicc"} {

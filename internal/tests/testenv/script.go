@@ -2,7 +2,6 @@ package testenv
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"testing"
@@ -17,7 +16,6 @@ import (
 //	cut FILE BYTES     takes bytes off the end of a file
 func Scripts(t *testing.T) {
 	t.Helper()
-	root := Root(t)
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
@@ -28,11 +26,8 @@ func Scripts(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"build": func(ts *testscript.TestScript, _ bool, packages []string) {
-				build := exec.Command("go", append([]string{"build", "-o", ts.MkAbs(".bin") + string(filepath.Separator)}, packages...)...)
-				build.Dir = root
-				if output, err := build.CombinedOutput(); err != nil {
-					ts.Fatalf("%v\n%s", err, output)
-				}
+				ts.Check(os.MkdirAll(ts.MkAbs(".bin"), 0o777))
+				ts.Check(Install(ts.MkAbs(".bin"), "", packages...))
 			},
 			"cut": func(ts *testscript.TestScript, _ bool, args []string) {
 				bytes, err := strconv.Atoi(args[1])
