@@ -41,6 +41,10 @@ type command struct {
 
 func main() { cli.Main("combine-logs", description, &command{}) }
 
+func (c *command) MemorySavings() []string {
+	return []string{"give it a run of fewer ranks, or fewer recordings to --merge"}
+}
+
 func (c *command) Validate() error {
 	if c.Partial && !c.Text {
 		return errors.New("--partial needs --text: part of a run can be read, but not replayed")

@@ -35,6 +35,10 @@ type trafficCommand struct {
 	Debug    int    `group:"Output" enum:"0,1,2,3" default:"0" placeholder:"LEVEL" help:"Trace the engine's cycles (1), turns (2) or messages (3)."`
 }
 
+func (*trafficCommand) MemorySavings() []string {
+	return []string{"choose a smaller --network or --buffer", "past saturation packets pile up, so lower --rate or --cycles"}
+}
+
 func (*trafficCommand) Help() string {
 	return `Examples:
 

@@ -19,8 +19,15 @@ type draft struct {
 // drafts is the set of those in progress.
 var drafts sync.Map
 
+var announce = func(string) {}
+
+// OnDraft has tell called with the temporary name of each file that is begun, so that
+// another process can clear up after a crash. Call it before any is.
+func OnDraft(tell func(path string)) { announce = tell }
+
 func newDraft(target string, mode fs.FileMode) (d *draft, err error) {
 	d = &draft{path: filepath.Join(filepath.Dir(target), ".puppet-"+rand.Text()[:10]+".partial"), target: target}
+	announce(d.path)
 	if d.File, d.nameless = createNameless(filepath.Dir(target), mode); !d.nameless {
 		if d.File, err = os.OpenFile(d.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
 			return nil, err

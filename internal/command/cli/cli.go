@@ -1,5 +1,5 @@
-// Package cli is what the commands share: flag parsing, Ctrl-C, the version
-// and the way an error becomes an exit status.
+// Package cli is what the commands share: flag parsing, Ctrl-C, the guard on
+// memory, the version and the way an error becomes an exit status.
 package cli
 
 import (
@@ -48,20 +48,25 @@ type StatusError interface {
 }
 
 // Main parses the command line into grammar, calls the Run method of the chosen
-// command and exits. Run may ask for a context.Context, which Ctrl-C cancels,
-// and a *Console.
+// command and exits. Run may ask for a context.Context, which Ctrl-C or a want of
+// memory cancels, and a *Console.
 func Main[Grammar any](name, description string, grammar *Grammar, options ...kong.Option) {
-	console := &Console{Name: name, In: os.Stdin, Out: os.Stdout, Err: os.Stderr}
-	ctx := interruptible()
 	parser := kong.Must(grammar, append([]kong.Option{
 		kong.Name(name), kong.Description(description), kong.Vars{"version": name + " " + Version()},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
-		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(console),
 	}, options...)...)
+	follower, ok := any(grammar).(Follower)
+	follows := ok && follower.Follows(os.Args[1:])
+	if follows {
+		parser.Stdout = io.Discard
+	}
 
 	command, err := parser.Parse(os.Args[1:])
 	if err == nil {
 		err = checkSlips(command)
+	}
+	if err != nil && follows {
+		os.Exit(0) // a failure could have the launcher end the leader before it has spoken
 	}
 	if err != nil && len(os.Args) == 1 {
 		showHelpAndFail(parser)
@@ -71,12 +76,19 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 		hint(grammar, parser)
 		os.Exit(statusUsage)
 	}
-	if err = command.Run(); err == nil {
+
+	ctx, cancel := context.WithCancelCause(context.Background())
+	isSupervised := guardMemory(command, cancel)
+	catchInterrupts(cancel, isSupervised)
+	command.BindTo(ctx, (*context.Context)(nil))
+	if err = command.Run(&Console{Name: name, In: os.Stdin, Out: os.Stdout, Err: os.Stderr}); err == nil {
 		os.Exit(0)
 	}
 	status := statusFailed
-	if ctx.Err() != nil {
-		status, err = statusInterrupted, errors.New("interrupted")
+	if cause := context.Cause(ctx); cause != nil {
+		if err = cause; errors.Is(cause, errInterrupted) {
+			status = statusInterrupted
+		}
 	} else if ReaderLeft(err) {
 		os.Exit(statusReaderLeft)
 	} else if chosen, ok := errors.AsType[StatusError](err); ok {
@@ -93,6 +105,12 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 func showHelpAndFail(parser *kong.Kong) {
 	parser.Stdout, parser.Exit = os.Stderr, func(int) { os.Exit(statusUsage) }
 	_, _ = parser.Parse([]string{"--help"}) // it exits
+}
+
+// A Follower is a grammar whose command may run as many processes, with one leader.
+// The others leave it to the leader to print help, or what is wrong with the arguments.
+type Follower interface {
+	Follows(args []string) bool
 }
 
 // A Hinter is a grammar that may know why a command line failed, given the names

@@ -13,10 +13,11 @@ import (
 	"github.com/puppet-sim/puppet/internal/base/wholefile"
 )
 
-// interruptible returns a context that Ctrl-C cancels. A command that is stuck
-// where it cannot notice, as in a read from a terminal, is ended soon after, or
-// by a second Ctrl-C.
-func interruptible() context.Context {
+var errInterrupted = errors.New("interrupted")
+
+// catchInterrupts has Ctrl-C cancel the command. One that is stuck where it cannot
+// notice, as in a read from a terminal, is ended soon after, or by a second Ctrl-C.
+func catchInterrupts(cancel context.CancelCauseFunc, isSupervised bool) {
 	const grace = 4 * time.Second
 	// A write to a closed pipe is to fail, so that the command can clear up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
@@ -25,10 +26,15 @@ func interruptible() context.Context {
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
-	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
 		<-signals
-		cancel()
+		cancel(errInterrupted)
+		if isSupervised { // the terminal and the supervisor may both deliver one Ctrl-C
+			time.Sleep(time.Second / 4)
+			for len(signals) > 0 {
+				<-signals
+			}
+		}
 		select {
 		case <-signals:
 		case <-time.After(grace):
@@ -36,7 +42,6 @@ func interruptible() context.Context {
 		wholefile.DiscardAll()
 		os.Exit(statusInterrupted)
 	}()
-	return ctx
 }
 
 // ReaderLeft reports whether err is standard output closing, as 'head' makes it.
