@@ -42,13 +42,27 @@ func (c *sweepCommand) Validate() error {
 }
 
 func (c *sweepCommand) Run(ctx context.Context, console *cli.Console) error {
+	if launch := findLaunch(); launch.isShared {
+		return c.runOnRanks(ctx, console, launch)
+	}
+	return c.sweep(ctx, console, runHere)
+}
+
+// A jobRunner replays all of a job's runs.
+type jobRunner func(context.Context, *sweep.Job, sweep.Options) (*sweep.Results, error)
+
+func runHere(ctx context.Context, job *sweep.Job, options sweep.Options) (*sweep.Results, error) {
+	return job.Run(ctx, options)
+}
+
+func (c *sweepCommand) sweep(ctx context.Context, console *cli.Console, run jobRunner) error {
 	var inputs sweepInputs
 	defer inputs.close()
-	plan, err := c.plan(ctx, console, &inputs)
+	job, err := c.open(ctx, console, &inputs)
 	if err != nil {
 		return err
 	}
-	if err := outfile.Check(slices.Concat(plan.Files(), inputs.logFiles()), outfile.File{Path: c.Report, Kind: outfile.Page}); err != nil {
+	if err := outfile.Check(job.Files(), outfile.File{Path: c.Report, Kind: outfile.Page}); err != nil {
 		return err
 	}
 	var page *wholefile.File
@@ -58,12 +72,12 @@ func (c *sweepCommand) Run(ctx context.Context, console *cli.Console) error {
 		}
 		defer page.Discard()
 	}
-	for _, warning := range plan.Warnings {
+	for _, warning := range job.Warnings() {
 		console.Warn(warning)
 	}
 
 	show, finish := console.Progress("sweeping")
-	results, err := plan.Run(ctx, inputs.logs, sweep.Options{Threads: c.Threads, Progress: show})
+	results, err := run(ctx, job, sweep.Options{Threads: c.Threads, Progress: show})
 	finish()
 	if err != nil {
 		return err
@@ -91,8 +105,8 @@ func (c *sweepCommand) Run(ctx context.Context, console *cli.Console) error {
 	return results.Err()
 }
 
-// plan opens the inputs and checks all that can be checked without a replay.
-func (c *sweepCommand) plan(ctx context.Context, console *cli.Console, inputs *sweepInputs) (*sweep.Plan, error) {
+// open opens the inputs and checks all that can be checked without a replay.
+func (c *sweepCommand) open(ctx context.Context, console *cli.Console, inputs *sweepInputs) (*sweep.Job, error) {
 	variations := make([]sweep.Variation, len(c.Vary))
 	for i, text := range c.Vary {
 		var err error
@@ -116,7 +130,11 @@ func (c *sweepCommand) plan(ctx context.Context, console *cli.Console, inputs *s
 			return nil, err
 		}
 	}
-	return sweep.NewPlan(inputs.models, c.Set, variations)
+	plan, err := sweep.NewPlan(inputs.models, c.Set, variations)
+	if err != nil {
+		return nil, err
+	}
+	return plan.On(inputs.logs)
 }
 
 // openInput adds a log or a model, whichever the name turns out to be.

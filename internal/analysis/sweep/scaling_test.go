@@ -36,7 +36,7 @@ func TestWhatTheRatioOfTimesIsCalled(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		results, err := plan.Run(t.Context(), logs, Options{})
+		results, err := jobOf(t, plan, logs).Run(t.Context(), Options{})
 		var text strings.Builder
 		if err != nil || results.WriteText(&text) != nil {
 			t.Fatal(err)

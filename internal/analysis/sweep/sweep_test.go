@@ -50,13 +50,22 @@ func newPlan(texts ...string) (*Plan, error) {
 	return NewPlan([]*model.Machine{machine}, nil, variations)
 }
 
+func jobOf(t *testing.T, plan *Plan, logs []*tracelog.Log) *Job {
+	t.Helper()
+	job, err := plan.On(logs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return job
+}
+
 func sweep(t *testing.T, logs []*tracelog.Log, threads int, variations ...string) *Results {
 	t.Helper()
 	plan, err := newPlan(variations...)
 	if err != nil {
 		t.Fatal(err)
 	}
-	results, err := plan.Run(t.Context(), logs, Options{Threads: threads})
+	results, err := jobOf(t, plan, logs).Run(t.Context(), Options{Threads: threads})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,12 +131,12 @@ func TestProgressAndCancelling(t *testing.T) {
 	}
 	logs := []*tracelog.Log{gather(t, "log", 2)}
 	var last float64
-	if _, err := plan.Run(t.Context(), logs, Options{Progress: func(done float64) { last = done }}); err != nil || math.Abs(last-1) > 1e-9 {
+	if _, err := jobOf(t, plan, logs).Run(t.Context(), Options{Progress: func(done float64) { last = done }}); err != nil || math.Abs(last-1) > 1e-9 {
 		t.Errorf("ended at %v of the work, with error %v", last, err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err := plan.Run(ctx, logs, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
+	if _, err := jobOf(t, plan, logs).Run(ctx, Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v; want the context's error", err)
 	}
 }

@@ -34,7 +34,7 @@ var layers = map[string][]string{
 	"machine":  {"internal/base", "internal/units", "network"},
 	"formats":  {"internal/base", "internal/logs", "internal/units", "tracelog", "des"},
 	"command":  {"internal/base", "internal/units", "internal/formats", "tracelog"},
-	"analysis": {"internal/base", "internal/logs", "internal/units", "internal/machine", "tracelog", "network", "model", "des", "picl"},
+	"analysis": {"internal/base", "internal/logs", "internal/units", "internal/machine", "tracelog", "network", "model", "des", "picl", "mpishim"},
 	"measure":  {"internal/base", "internal/logs", "internal/units", "internal/machine", "tracelog", "network", "model", "des", "mpishim"},
 	"dev": {
 		"internal/base", "internal/units", "internal/machine", "internal/command", "internal/measure",
