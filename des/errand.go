@@ -64,12 +64,19 @@ func (x *errands) begin(t *task) bool {
 	if p := e.parcel; p != nil {
 		x.tracer.mark(t, PayingOverhead)
 		x.requests.await(t, x.transport.receive(t, p.envelope))
-		x.transport.send(t, p.envelope, p.bytes, sendMode{})
+		x.transport.send(t, p.envelope, p.bytes, sendMode{rendezvous: x.needsGoAhead(p)})
 		t.rank = p.to
 	} else {
 		x.tracer.mark(t, Computing)
 	}
 	return true
+}
+
+// needsGoAhead tells a large parcel on a network without remote memory access. There
+// the library sends it as it would any message.
+func (x *errands) needsGoAhead(p *parcel) bool {
+	c := x.transport.channels.of(p.envelope)
+	return p.bytes > c.EagerLimit && x.runner.progress.isInCalls() && c.hasHandshakeMessages(p.envelope)
 }
 
 // occupy takes the processor time that an errand starts with.

@@ -26,6 +26,7 @@ type handshakes struct {
 	progress  *progress
 	now       *Time // nil unless in time order
 	arriving  queue.Heap[*message]
+	jitter    jitter
 }
 
 func (e envelope) reversed() envelope {
@@ -76,6 +77,9 @@ func (h *handshakes) posted(m *message) {
 
 // arrive says when a request or a go-ahead arrives.
 func (h *handshakes) arrive(m *message, at Time) {
+	if c := h.transport.channels.of(m.envelope); c.HandshakeJitter > 0 && m.leg == requestLeg && c.Network.ServesInOrder() {
+		at = at.Plus(h.jitter.next(m.envelope, c.HandshakeJitter))
+	}
 	m.ready = h.transport.channels.travel(m.route(), 0, m.ready, at, m.factor)
 	if h.now != nil && at > *h.now {
 		h.arriving.Push(queue.Key(at), m)

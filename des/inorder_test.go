@@ -15,6 +15,7 @@ func drawSharing(t *rapid.T) []string {
 	return []string{
 		"contention " + oneOf(t, "none", "bus", "ports", "links"), "sharing " + oneOf(t, "fair", "in-order"),
 		oneOf(t, "", "gap 5us 2ns"), oneOf(t, "", "burst 3200"), oneOf(t, "", "chunk-size 1448"), oneOf(t, "", "acknowledgements 3%"),
+		oneOf(t, "", "handshake-jitter 20us"),
 		oneOf(t, "", "ports 2"), oneOf(t, "", "message-rate 100k/s"), oneOf(t, "", "memory-bandwidth 6GB/s"),
 		oneOf(t, "", "packed-gap 1us"), "progress " + oneOf(t, "background", "in-receiver-calls", "in-calls"),
 	}

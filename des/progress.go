@@ -31,6 +31,8 @@ func mayPoll(e *tracelog.Entry) bool {
 	return !e.Nonblocking
 }
 
+func (p *progress) isInCalls() bool { return p != nil && p.kind == placement.InCalls }
+
 func (p *progress) isPolling(r Rank) bool { return p.ranks[r].polling > 0 }
 
 func (p *progress) deferMessage(r Rank, m *message) {
@@ -50,7 +52,7 @@ func (p *progress) deferRound(m *member) bool {
 
 // answer calls then once a target can answer a one-sided message that has just arrived.
 func (p *progress) answer(target Rank, now moment, then func(moment)) {
-	if p == nil || p.kind != placement.InCalls || p.isPolling(target) {
+	if !p.isInCalls() || p.isPolling(target) {
 		then(now)
 	} else {
 		p.ranks[target].answers = append(p.ranks[target].answers, then)

@@ -51,6 +51,8 @@ func TestOneSidedCallsByHand(t *testing.T) {
 		{"two ranks in a fence answer each other", "progress in-calls", "5us 5us", []string{fence + get + fence, fence + "0 get to=0 bytes=1000;" + fence}},
 		{"a target that computes answers late", "progress in-calls", "12us 10us", []string{unchecked + get + unlock, "10us region name=a"}},
 		{"and grants late", "progress in-calls", "11us 10us", []string{lock + unlock, "10us region name=a"}},
+		{"a large put then needs a go-ahead", "progress in-calls;handshake messages;eager-limit 999", "14us 10us", []string{unchecked + put + unlock, "10us region name=a"}},
+		{"but not where the network takes it", "handshake messages;eager-limit 999", "3us 10us", []string{unchecked + put + unlock, "10us region name=a"}},
 		{"unless the network answers for it", "progress in-receiver-calls", "5us 10us", []string{lock + get + unlock, "10us region name=a"}},
 
 		{"a start waits for the post", "", "11us 13us", []string{"0 win_start to=1;" + put + "0 win_complete", "10us win_post from=0; 0 win_wait"}},

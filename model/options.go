@@ -71,6 +71,7 @@ var options = map[string]optionKind{
 	"packed-gap":       setting("TIME", word(units.ParseTime), func(r *routineSettings, t units.Time) { r.Network.PackedGap = &t }),
 	"burst":            setting("SIZE", (*option).size, func(r *routineSettings, b units.Bytes) { r.Network.Burst = b }),
 	"chunk-size":       setting("SIZE", (*option).positiveSize, func(r *routineSettings, b units.Bytes) { r.Network.ChunkSize = b }),
+	"handshake-jitter": setting("TIME", word(units.ParseTime), func(r *routineSettings, t units.Time) { r.HandshakeJitter = t }),
 	"acknowledgements": setting("PERCENT%", (*option).percentage, func(r *routineSettings, share float64) { r.Network.Acknowledgements = share }),
 
 	"local-curve": setting("SIZE:TIME SIZE:TIME...", (*option).curve, func(r *routineSettings, c network.Curve) {

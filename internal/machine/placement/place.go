@@ -30,7 +30,7 @@ func Of(m Machine, ranks int) (*Placement, error) {
 		}
 		channel.Overhead, channel.EagerLimit, channel.algorithms = options.Overhead, options.EagerLimit, options.Algorithms
 		channel.CollectiveCosts = options.CollectiveCosts
-		channel.SendBuffer = options.SendBuffer
+		channel.SendBuffer, channel.HandshakeJitter = options.SendBuffer, options.HandshakeJitter
 	}
 	topology := p.Channels[collective.PointToPoint].Network.Topology
 	for _, speed := range s.CPUSpeeds {

@@ -45,7 +45,8 @@ type Channel struct {
 	Overhead   network.Speed
 	EagerLimit network.Bytes
 	CollectiveCosts
-	SendBuffer network.Bytes
+	SendBuffer      network.Bytes
+	HandshakeJitter network.Time
 
 	mapping    mapping
 	algorithms []SizedAlgorithm

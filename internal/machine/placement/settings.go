@@ -35,11 +35,12 @@ type CalibrationError struct{ Below, Above float64 }
 // RoutineSettings are the options that may end in "for".
 type RoutineSettings struct {
 	Hardware
-	MappedAt   Origin
-	Overhead   network.Speed
-	EagerLimit units.Bytes
-	SendBuffer units.Bytes
-	Algorithms []SizedAlgorithm // a later one wins
+	MappedAt        Origin
+	Overhead        network.Speed
+	EagerLimit      units.Bytes
+	SendBuffer      units.Bytes
+	HandshakeJitter units.Time
+	Algorithms      []SizedAlgorithm // a later one wins
 	CollectiveCosts
 }
 
