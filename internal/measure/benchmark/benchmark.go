@@ -75,6 +75,7 @@ type Table struct {
 	EagerLimit *units.Bytes        // nil if not known; units.Unlimited if no send waited
 	SendBuffer units.Bytes         // the largest message above that limit whose send ended early
 	Overhead   units.Time          // of one end of a small message; 0 if not known
+	Skew       units.Time          // how far apart two ranks usually leave a barrier; 0 if not known
 	Progress   *placement.Progress // nil if not known
 }
 

@@ -42,21 +42,18 @@ func (m *MachineFit) misses() (sorted []float64, worst checkedRow) {
 func (m *MachineFit) Accuracy() string {
 	misses, worst := m.misses()
 	return fmt.Sprintf("Replayed on this model, the %d measurements are off by %.1f%% in the median, nine in ten by at most %.0f%%, and at worst by %+.0f%% (%v).",
-		len(misses), 100*Median(misses), 100*misses[(9*len(misses)-1)/10], 100*worst.relativeError(), worst.Row)
+		len(misses), 100*Median(misses), 100*ninthDecile(misses), 100*worst.relativeError(), worst.Row)
 }
 
-// statedError gives predictions on the model their range.
+// statedError gives predictions on the model their range. It is the same both ways: a
+// program's mix of messages is not the benchmarks', so the side that they miss on says little.
 func (m *MachineFit) statedError() section {
-	var excess []float64
-	for _, c := range m.checked {
-		excess = append(excess, float64(c.Time)/float64(max(c.predicted, 1))-1)
-	}
-	slices.Sort(excess)
-	percent := func(fraction float64) float64 { return math.Ceil(100 * min(max(fraction, 0), 1)) }
-	tenth := len(excess) / 10
-	return sectionOf("Eight in ten measurements lie within this much below and above the model's times.",
-		fmt.Sprintf("calibration-error %.0f%% %.0f%%", percent(-excess[tenth]), percent(excess[len(excess)-1-tenth])))
+	misses, _ := m.misses()
+	return sectionOf("The model gives back nine in ten measurements within this much.",
+		fmt.Sprintf("calibration-error %.0f%%", math.Ceil(100*min(ninthDecile(misses), 1))))
 }
+
+func ninthDecile(sorted []float64) float64 { return sorted[(9*len(sorted)-1)/10] }
 
 func (m *MachineFit) doubts() (warnings []string) {
 	const (

@@ -95,6 +95,24 @@ func TestOverheadLeavesTheLinkATenth(t *testing.T) {
 	}
 }
 
+func TestRanksOutOfStepGetJitter(t *testing.T) {
+	table := measurementsOf(t, "link-speed 10us 80ns", "contention ports")
+	for _, c := range []struct {
+		progress placement.Progress
+		skew     units.Time
+		want     string
+	}{
+		{placement.InCalls, 100 * units.Microsecond, "341.4 µs"},
+		{placement.InCalls, 10 * units.Microsecond, "0 s"},
+		{placement.InReceiverCalls, 100 * units.Microsecond, "0 s"},
+	} {
+		table.Progress, table.Skew = &c.progress, c.skew
+		if _, channel := fitMachine(t, table); channel.HandshakeJitter.String() != c.want {
+			t.Errorf("%+v: the jitter is %v", c, channel.HandshakeJitter)
+		}
+	}
+}
+
 func TestUnstableMeasurementsGetAWarning(t *testing.T) {
 	table := measurementsOf(t, "link-speed 6us 1ns", "contention ports")
 	for i := range len(table.Rows) / 5 {
@@ -117,7 +135,7 @@ func TestLibrariesAreRecognised(t *testing.T) {
 }
 
 func TestInputsKeepEveryFactOfATable(t *testing.T) {
-	const text = "# library: L\n# overhead: 1us\n# eager-limit: 100\n# send-buffer: 200\n# progress: in-calls\n" +
+	const text = "# library: L\n# overhead: 1us\n# eager-limit: 100\n# send-buffer: 200\n# progress: in-calls\n# skew: 5us\n" +
 		"benchmark,nodes,ranks_per_node,bytes,seconds\npingpong,2,1,8,1e-6\n"
 	want, _, err := benchmark.ReadTable(strings.NewReader(text), "t")
 	var inputs Inputs

@@ -128,6 +128,12 @@ static void plan_sharing(survey *v, series *s) {
 }
 
 static void plan_collectives(survey *v, series *s) {
+    if (v->nodes > 1 && s->team->nodes == v->nodes) {
+        double seconds = skew(s->team);
+        if (s->team->me == 0) {
+            fprintf(v->table, "# skew: %.4g\n", seconds);
+        }
+    }
     plan_sizes(v, s, &ALLREDUCE, 8, 4, 0);
     plan_sizes(v, s, &ALLGATHER, 8, 4, 0);
     plan_sizes(v, s, &ALLTOALL, 8, 4, 0);

@@ -147,4 +147,24 @@ static double overhead(const team *t, double round_trip) {
     return mean > 0 ? mean : 0;
 }
 
+/* Returns how far out of step two partners leave a barrier. It needs no common clock:
+ * when they then swap empty messages, the early one waits so much longer than the late one. */
+static double skew(const team *t) {
+    enum { TRIES = 101 };
+    double own[TRIES], partners[TRIES], sum;
+    for (int i = 0; i < TRIES; i++) {
+        MPI_Barrier(t->comm);
+        double start = MPI_Wtime();
+        MPI_Sendrecv(t->out, 0, MPI_BYTE, t->partner, DATA_TAG, t->in, 0, MPI_BYTE, t->partner, DATA_TAG, t->comm, MPI_STATUS_IGNORE);
+        own[i] = partners[i] = MPI_Wtime() - start;
+    }
+    MPI_Sendrecv_replace(partners, TRIES, MPI_DOUBLE, t->partner, ANSWER_TAG, t->partner, ANSWER_TAG, t->comm, MPI_STATUS_IGNORE);
+    for (int i = 0; i < TRIES; i++) {
+        own[i] = own[i] > partners[i] ? own[i] - partners[i] : partners[i] - own[i];
+    }
+    double usual = median(own, TRIES);
+    MPI_Allreduce(&usual, &sum, 1, MPI_DOUBLE, MPI_SUM, t->comm);
+    return sum / (t->size / 2 * 2);
+}
+
 #endif
