@@ -60,7 +60,7 @@ case ${1-} in
 	export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 	export OMPI_MCA_orte_default_hostfile=/run/hostfile OMPI_MCA_orte_tmpdir_base=/run
 	export OMPI_MCA_plm_rsh_agent="/run/cluster --login" OMPI_MCA_plm_rsh_no_tree_spawn=1
-	export OMPI_MCA_pml=ob1 OMPI_MCA_btl=tcp,self OMPI_MCA_mpi_preconnect_all=1
+	export OMPI_MCA_pml=ob1 OMPI_MCA_osc=pt2pt OMPI_MCA_btl=tcp,self OMPI_MCA_mpi_preconnect_all=1
 	# The hosts share this machine's cores, so a rank that waits must give way.
 	export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
 	enter host1 "$@"

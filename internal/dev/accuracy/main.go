@@ -21,6 +21,7 @@ type options struct {
 	Suite   []string `enum:"${suites}" default:"${suites}" help:"Any of ${enum}."`
 	Row     []string `help:"Only the rows of these names."`
 	Repeats int      `default:"3" help:"How many real runs of a row, and how many recordings."`
+	SimGrid bool     `name:"simgrid" default:"true" negatable:"" help:"Report SimGrid's errors too. Its replays take minutes, and are kept."`
 	Dir     string   `default:"bin/accuracy" type:"path" help:"Where programs, models, logs and times are kept."`
 }
 
@@ -57,7 +58,7 @@ func (o *options) Run(ctx context.Context, console *cli.Console) error {
 		}
 	}
 	if slices.Contains(o.Steps, "report") {
-		return b.report(ctx, chosen)
+		return b.report(ctx, chosen, o.SimGrid)
 	}
 	return nil
 }

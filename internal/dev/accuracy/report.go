@@ -1,102 +1,124 @@
 package main
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
-	"regexp"
 )
 
-// A predictor is a column of a table: a way from a log to a time in seconds.
-type predictor struct {
-	name    string
-	predict func(ctx context.Context, log string) (float64, error)
-}
-
-var timeKey = regexp.MustCompile(`"time_s": *([\d.e+-]+)`)
-
-func (b bench) predictors(s suite) ([]predictor, error) {
-	puppet := func(name string, lines ...string) predictor {
-		return predictor{name, func(ctx context.Context, log string) (float64, error) {
-			command := []string{b.path("plain", "puppet-sim"), log, b.model(s), "--json"}
-			for _, setting := range lines {
-				command = append(command, "--set", setting)
-			}
-			return numberIn(ctx, timeKey, command...)
-		}}
-	}
-	if !s.isNetworkBound() {
-		return []predictor{puppet("Predicted")}, nil
-	}
-	l, err := loadLink(b.model(s))
-	if err != nil {
-		return nil, err
-	}
-	byCurve, curveErr := newSimGrid(l, s.ranks, curve, b.path(s.name, "simgrid"))
-	byLine, lineErr := newSimGrid(l, s.ranks, line, b.path(s.name, "simgrid"))
-	if err := cmp.Or(curveErr, lineErr); err != nil {
-		return nil, err
-	}
-	return []predictor{
-		puppet("PUPPET"),
-		puppet("PUPPET, fair sharing", "sharing fair"),
-		{"SimGrid, curve", byCurve.predict},
-		{"SimGrid, line", byLine.predict},
-	}, nil
-}
-
-// report prints a Markdown table for each suite, and a summary of those that the network bounds.
-func (b bench) report(ctx context.Context, suites []suite) error {
-	var bound []table
+// report prints a Markdown table for each suite, and a summary.
+func (b bench) report(ctx context.Context, suites []suite, withSimGrid bool) error {
+	var computing []table
+	applications, kernels, all := table{title: "Applications on 4 and 8 hosts"}, table{title: "Kernels on 4 and 8 hosts"}, table{title: "All"}
 	for _, s := range suites {
-		predictors, err := b.predictors(s)
+		t, err := b.compareSuite(ctx, s, withSimGrid)
 		if err != nil {
 			return err
-		}
-		t := table{title: s.title}
-		for _, p := range predictors {
-			t.columns = append(t.columns, p.name)
-		}
-		for _, r := range s.rows {
-			result, err := b.compare(ctx, s, r, predictors)
-			if err != nil {
-				return err
-			}
-			t.results = append(t.results, result)
 		}
 		if _, err := fmt.Fprintln(b.console.Out, t); err != nil {
 			return err
 		}
-		if s.isNetworkBound() {
-			bound = append(bound, t)
+		if !s.isNetworkBound() {
+			computing = append(computing, t)
+		}
+		for _, r := range t.results {
+			switch {
+			case !s.isNetworkBound():
+			case r.isApplication():
+				applications.results = append(applications.results, r)
+			default:
+				kernels.results = append(kernels.results, r)
+			}
+			r.peers = nil // they did not replay every suite
+			all.results = append(all.results, r)
 		}
 	}
-	if len(bound) == 0 {
-		return nil
-	}
-	_, err := fmt.Fprint(b.console.Out, summary(bound))
+	_, err := fmt.Fprint(b.console.Out, summary(append(computing, applications, kernels, all)))
 	return err
 }
 
-func (b bench) compare(ctx context.Context, s suite, r row, predictors []predictor) (result, error) {
-	res := result{row: r}
-	text, err := os.ReadFile(b.times(s, r))
-	if err == nil {
-		err = json.Unmarshal(text, &res.real)
+func (b bench) compareSuite(ctx context.Context, s suite, withSimGrid bool) (table, error) {
+	var peers []*simGrid
+	if withSimGrid && s.isNetworkBound() {
+		l, err := loadLink(b.model(s))
+		if err != nil {
+			return table{}, err
+		}
+		for _, kind := range []calibration{line, curve} {
+			peer, err := newSimGrid(l, s.ranks, kind, b.path(s.name, "simgrid"))
+			if err != nil {
+				return table{}, err
+			}
+			peers = append(peers, peer)
+		}
 	}
-	if err != nil {
+	t := table{title: s.title}
+	for _, r := range s.rows {
+		result, err := b.compare(ctx, s, r, peers)
+		if err != nil {
+			return table{}, err
+		}
+		t.results = append(t.results, result)
+	}
+	return t, nil
+}
+
+func (b bench) compare(ctx context.Context, s suite, r row, peers []*simGrid) (result, error) {
+	res := result{row: r, peers: map[string]float64{}}
+	if err := readJSON(b.times(s, r), &res.real); err != nil {
 		return res, fmt.Errorf("%s has no real times for %s; take the step run first: %w", s.name, r.name, err)
 	}
-	for _, p := range predictors {
-		predicted := make(sample, len(res.real))
-		for i := range predicted {
-			if predicted[i], err = p.predict(ctx, b.log(s, r, i)); err != nil {
-				return res, err
-			}
+	log, err := b.merge(ctx, s, r, len(res.real))
+	if err != nil {
+		return res, err
+	}
+	text, err := output(ctx, b.path("plain", "puppet-sim"), log, b.model(s), "--json")
+	if err != nil {
+		return res, err
+	}
+	if err := json.NewDecoder(bytes.NewReader(text)).Decode(&res.predicted); err != nil { // warnings may follow
+		return res, fmt.Errorf("the prediction for %s: %w", log, err)
+	}
+	for _, peer := range peers {
+		switch seconds, err := peer.predict(ctx, log); {
+		case err == nil:
+			res.peers[peer.name] = seconds
+		case !errors.Is(err, errOneSided):
+			return res, err
 		}
-		res.predicted = append(res.predicted, predicted)
 	}
 	return res, nil
+}
+
+// merge returns the log that 'puppet-sim run --repeat' would have made of a row's recordings.
+func (b bench) merge(ctx context.Context, s suite, r row, recordings int) (log string, err error) {
+	if recordings == 1 {
+		return b.log(s, r, 0), nil
+	}
+	log = b.path(s.name, r.name+".plog")
+	command := []string{b.path("plain", "combine-logs"), "--merge", "-o", log}
+	for i := range recordings {
+		command = append(command, b.log(s, r, i))
+	}
+	_, err = output(ctx, command...)
+	return log, err
+}
+
+func readJSON[T any](path string, value *T) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(text, value)
+}
+
+func writeJSON[T any](path string, value T) error {
+	text, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, text, 0o666)
 }

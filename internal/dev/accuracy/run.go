@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -26,7 +25,7 @@ func (b bench) build(ctx context.Context) error {
 	// A tight loop's speed depends on where it falls in a cache line, so both builds must agree on that.
 	build := []string{"go", "build", "-ldflags=-funcalign=64", "-o"}
 	for _, command := range [][]string{
-		slices.Concat(build, []string{b.path("plain") + "/", "./cmd/puppet-sim", "./cmd/puppet-eval"}, programs),
+		slices.Concat(build, []string{b.path("plain") + "/", "./cmd/puppet-sim", "./cmd/puppet-eval", "./cmd/combine-logs"}, programs),
 		slices.Concat(build, []string{b.path("mpi") + "/", "-tags", "mpi"}, programs),
 		{"mpicc", "-O2", "-shared", "-fPIC", "-o", b.path("mpi", "stopwatch.so"), source + "stopwatch/stopwatch.c", "-ldl"},
 	} {
@@ -87,13 +86,12 @@ func (b bench) run(ctx context.Context, s suite, repeats int) error {
 			if s.isNetworkBound() {
 				continue
 			}
-			if _, err := output(ctx, b.recording(s, r, b.log(s, r, i))...); err != nil {
+			if _, err := output(ctx, b.recording(s, r, i)...); err != nil {
 				return err
 			}
 		}
 		b.say("%s: %s took %.3f s", s.name, r.name, seconds)
-		text, _ := json.Marshal(seconds) // finite numbers always encode
-		if err := os.WriteFile(b.times(s, r), text, 0o666); err != nil {
+		if err := writeJSON(b.times(s, r), seconds); err != nil {
 			return err
 		}
 	}
@@ -108,7 +106,7 @@ func (b bench) record(ctx context.Context, s suite, repeats int) error {
 			return err
 		}
 		for i := range repeats {
-			if _, err := output(ctx, b.recording(s, r, b.log(s, r, i))...); err != nil {
+			if _, err := output(ctx, b.recording(s, r, i)...); err != nil {
 				return err
 			}
 		}
@@ -154,9 +152,10 @@ func (b bench) timeReal(ctx context.Context, s suite, r row) (seconds float64, e
 }
 
 // recording returns the command that records a row with all its ranks on one core.
-func (b bench) recording(s suite, r row, log string) []string {
+// The two cores take turns, since a real run uses both and their speeds can differ.
+func (b bench) recording(s suite, r row, repeat int) []string {
 	ranks := strconv.Itoa(s.ranks)
-	command := []string{"taskset", "--cpu-list", "0", b.path("plain", "puppet-sim"), "run", "--log", log}
+	command := []string{"taskset", "--cpu-list", strconv.Itoa(repeat % 2), b.path("plain", "puppet-sim"), "run", "--log", b.log(s, r, repeat)}
 	if r.isApplication() {
 		command = append(command, "--", "mpirun", "-n", ranks, "--oversubscribe", "--bind-to", "none", "--mca", "mpi_yield_when_idle", "1")
 	} else {
@@ -178,7 +177,7 @@ func numberIn(ctx context.Context, pattern *regexp.Regexp, command ...string) (f
 	return strconv.ParseFloat(string(match[1]), 64)
 }
 
-// output runs a command and returns all that it prints.
+// output runs a command and returns its standard output, and then its standard error.
 func output(ctx context.Context, command ...string) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Minute)
 	defer cancel()
@@ -187,7 +186,10 @@ func output(ctx context.Context, command ...string) ([]byte, error) {
 		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "SCOTCH_PTHREAD_NUMBER=1", "WM_PROJECT_DIR=/usr/share/openfoam")
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) } // lets mpirun end its ranks
 	cmd.WaitDelay = 2 * time.Second
-	text, err := cmd.CombinedOutput()
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	text, err := cmd.Output()
+	text = append(text, stderr.Bytes()...)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), err, bytes.TrimSpace(text))
 	}

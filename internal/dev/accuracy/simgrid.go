@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"math"
 	"os"
@@ -16,7 +17,9 @@ import (
 // simGrid replays logs with SimGrid, on a cluster calibrated from the same
 // measurements as a model.
 type simGrid struct {
+	name    string
 	dir     string
+	setup   string   // the cluster and the command, as text
 	command []string // all but the trace
 }
 
@@ -28,11 +31,11 @@ const platformXML = `<?xml version="1.0"?>
 `
 
 // A calibration is how SimGrid's bandwidth depends on size.
-type calibration int
+type calibration string
 
 const (
-	curve calibration = iota // it follows the ping-pong
-	line                     // it is that of large messages
+	curve calibration = "curve" // it follows the ping-pong
+	line  calibration = "line"  // it is that of large messages
 )
 
 func newSimGrid(l link, ranks int, kind calibration, dir string) (*simGrid, error) {
@@ -48,16 +51,18 @@ func newSimGrid(l link, ranks int, kind calibration, dir string) (*simGrid, erro
 		return nil, err
 	}
 	// A route crosses two links, so each has half the latency.
-	if err := os.WriteFile(platform, fmt.Appendf(nil, platformXML, ranks, flopsPerSecond, l.bandwidth(), l.seconds(0)/2), 0o666); err != nil {
+	cluster := fmt.Sprintf(platformXML, ranks, flopsPerSecond, l.bandwidth(), l.seconds(0)/2)
+	if err := os.WriteFile(platform, []byte(cluster), 0o666); err != nil {
 		return nil, err
 	}
-	return &simGrid{dir, []string{
+	command := []string{
 		"smpirun", "-np", strconv.Itoa(ranks), "-platform", platform, "-no-privatize",
 		"--log=root.thres:warning", "--log=smpi_replay.thres:info",
 		"--cfg=smpi/lat-factor:0:1", "--cfg=smpi/bw-factor:" + factors,
 		"--cfg=smpi/os:" + overhead, "--cfg=smpi/ois:" + overhead, "--cfg=smpi/or:" + overhead,
 		"--cfg=smpi/async-small-thresh:" + rendezvous, "--cfg=smpi/send-is-detached-thresh:" + rendezvous,
-	}}, nil
+	}
+	return &simGrid{name: "SimGrid, " + string(kind), dir: dir, setup: fmt.Sprint(cluster, command), command: command}, nil
 }
 
 // bandwidthFactors gives SimGrid a factor for each of many narrow ranges of
@@ -79,10 +84,22 @@ func bandwidthFactors(l link) string {
 
 var simulationTime = regexp.MustCompile(`Simulation time ([\d.e+-]+)`)
 
-func (s *simGrid) predict(ctx context.Context, log string) (float64, error) {
-	index, err := writeTrace(ctx, log, s.dir)
+// predict replays a log, unless it has kept the time of the same trace on the same cluster.
+func (s *simGrid) predict(ctx context.Context, log string) (seconds float64, err error) {
+	ranks, err := translateLog(ctx, log)
 	if err != nil {
 		return 0, err
 	}
-	return numberIn(ctx, simulationTime, slices.Concat(s.command, []string{"-replay", index})...)
+	kept := filepath.Join(s.dir, fmt.Sprintf("%x.json", sha256.Sum256(append(slices.Concat(ranks...), s.setup...))))
+	if readJSON(kept, &seconds) == nil {
+		return seconds, nil
+	}
+	index, err := writeTrace(s.dir, ranks)
+	if err != nil {
+		return 0, err
+	}
+	if seconds, err = numberIn(ctx, simulationTime, slices.Concat(s.command, []string{"-replay", index})...); err != nil {
+		return 0, err
+	}
+	return seconds, writeJSON(kept, seconds)
 }

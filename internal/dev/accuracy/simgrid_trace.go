@@ -2,10 +2,12 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/puppet-sim/puppet/internal/machine/collective"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -37,18 +39,19 @@ type matchKey struct {
 	collective bool
 }
 
-// writeTrace turns a log into a trace in dir, and returns the path of its index.
-func writeTrace(ctx context.Context, logFile, dir string) (index string, err error) {
+var errOneSided = errors.New("SimGrid's traces have no one-sided calls")
+
+// translateLog returns the text of each rank's trace.
+func translateLog(ctx context.Context, logFile string) (ranks [][]byte, err error) {
 	log, err := tracelog.Open(ctx, logFile)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer log.Close()
 	t := &trace{log: log, calls: map[memberCall]tracelog.Entry{}, tags: map[matchKey]int{}}
 	if err := t.noteCollectives(); err != nil {
-		return "", err
+		return nil, err
 	}
-	var paths []byte
 	for rank := range tracelog.Rank(log.Header().Ranks) {
 		r := rankTrace{trace: t, rank: rank, requests: map[tracelog.Request]string{}, joined: map[tracelog.CommID]int{}}
 		r.add("init")
@@ -57,11 +60,20 @@ func writeTrace(ctx context.Context, logFile, dir string) (index string, err err
 				err = r.translate(entry)
 			}
 			if err != nil {
-				return "", fmt.Errorf("%s: %w", logFile, err)
+				return nil, fmt.Errorf("%s: %w", logFile, err)
 			}
 		}
+		ranks = append(ranks, r.text)
+	}
+	return ranks, nil
+}
+
+// writeTrace writes the ranks' traces in dir, and returns the path of their index.
+func writeTrace(dir string, ranks [][]byte) (index string, err error) {
+	var paths []byte
+	for rank, text := range ranks {
 		path := filepath.Join(dir, fmt.Sprintf("rank-%d.txt", rank))
-		if err := os.WriteFile(path, r.text, 0o666); err != nil {
+		if err := os.WriteFile(path, text, 0o666); err != nil {
 			return "", err
 		}
 		paths = fmt.Appendln(paths, path)
@@ -146,6 +158,8 @@ func (r *rankTrace) translate(e *tracelog.Entry) error {
 		}
 	case e.Call.IsCollective() && !e.Nonblocking:
 		r.collective(e)
+	case e.Call.IsOneSided():
+		return errOneSided
 	case e.Call == tracelog.Blocked, e.Call == tracelog.FileIO:
 		r.add("sleep %g", e.Detail.Time.Seconds())
 	case e.Call == tracelog.Finalize:
@@ -167,18 +181,20 @@ func (r *rankTrace) wait(requests []string) {
 	}
 }
 
-var routines = map[tracelog.Call]collective.Routine{
-	tracelog.Barrier: collective.Barrier, tracelog.Bcast: collective.Bcast, tracelog.Reduce: collective.Reduce, tracelog.Allreduce: collective.Allreduce,
-	tracelog.Gather: collective.Gather, tracelog.Gatherv: collective.Gather, tracelog.Scatter: collective.Scatter, tracelog.Scatterv: collective.Scatter,
-	tracelog.Allgather: collective.Allgather, tracelog.Allgatherv: collective.Allgather, tracelog.Alltoall: collective.Alltoall, tracelog.Alltoallv: collective.Alltoall,
-	tracelog.ReduceScatter: collective.ReduceScatter, tracelog.Scan: collective.Scan, tracelog.Exscan: collective.Exscan,
+// routineOf returns the routine of a collective call, which has the call's name without a final v.
+func routineOf(call tracelog.Call) collective.Routine {
+	routine := collective.Barrier
+	for !strings.EqualFold(routine.String(), "MPI_"+strings.TrimSuffix(call.String(), "v")) {
+		routine++
+	}
+	return routine
 }
 
 func (r *rankTrace) collective(e *tracelog.Entry) {
 	members, sequence := r.members(e.Comm), r.joined[e.Comm]
 	r.joined[e.Comm]++
 	round := collective.Round{Call: collective.Call{
-		Routine: routines[e.Call], Size: len(members), Member: slices.Index(members, r.rank), Bytes: e.Bytes,
+		Routine: routineOf(e.Call), Size: len(members), Member: slices.Index(members, r.rank), Bytes: e.Bytes,
 		Piece: func(giver, member int) units.Bytes {
 			given := r.calls[memberCall{e.Comm, members[giver], sequence}]
 			if len(given.Pieces) > 0 {

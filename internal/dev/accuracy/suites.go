@@ -52,6 +52,7 @@ var kernels = []row{
 	{name: "alltoall", command: "kernels -kernel alltoall -size 16384 -steps 12"},
 	{name: "allreduce", command: "kernels -kernel allreduce -size 262144 -steps 2"},
 	{name: "transpose", command: "kernels -kernel transpose -size 256 -steps 4"},
+	{name: "put-transpose", command: "kernels -kernel put-transpose -size 256 -steps 4"},
 	{name: "trickle", command: "kernels -kernel trickle -size 16 -steps 200"},
 	{name: "halo", command: "halo -n 256 -steps 400"},
 	{name: "cholesky-out", command: "cholesky -algorithm fan-out -n 400"},
