@@ -2,6 +2,7 @@ package des
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/puppet-sim/puppet/des/queue"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -11,38 +12,41 @@ import (
 // far ahead of the time, and only its messages wait for their time to come. No
 // arrival is settled later than it happens, so no message is ever late.
 //
-// At each instant the media see what they would in time order: first their own events,
-// then the messages that start. They sort those themselves, so the result is the same.
+// The media are all planners. At each instant they see what they would in time order:
+// their own events, and then all the messages that start. So the result is the same.
 type aheadScheduler struct {
 	freeRunning
-	now       Time // of the media
 	ready     []*task
-	throttled queue.Heap[*task]
-	held      queue.Radix[*message] // by when they start
-	media     []*sharedMedium
+	throttled throttledTasks
+	sources   []source
+	sprinter  *sharedMedium // nil if no medium is one
+	others    []source      // than the sprinter's
+	warmed    byte          // keeps the loads in warm from being optimised away
 
-	status    *status
-	roster    *roster
-	transport *transport
+	status *status
+	roster *roster
+}
+
+func (s *aheadScheduler) connect(media []*sharedMedium) {
+	s.throttled.scheduler = s
+	list := func(media []*sharedMedium) []source {
+		events, starts := sourcesOf(media)
+		return slices.Concat(events, []source{&s.throttled}, starts)
+	}
+	s.sources = list(media)
+	if i := slices.IndexFunc(media, func(m *sharedMedium) bool { return m.sprinter != nil }); i >= 0 {
+		s.sprinter, s.others = media[i], list(slices.Concat(media[:i], media[i+1:]))
+	}
 }
 
 func (s *aheadScheduler) wake(t *task) { s.ready = append(s.ready, t) }
 
 // throttle makes a task wait for the time to catch up with it.
 func (s *aheadScheduler) throttle(t *task) bool {
-	if t.clock.at <= s.now {
+	if t.clock.at == units.Never {
 		return false
 	}
 	s.throttled.Push(queue.Key(t.clock.at), t)
-	return true
-}
-
-// hold keeps a message that is not yet to start. It returns false if its time has come.
-func (s *aheadScheduler) hold(m *message) bool {
-	if m.ready.at <= s.now {
-		return false
-	}
-	s.held.Push(queue.Key(m.ready.at), m)
 	return true
 }
 
@@ -51,7 +55,7 @@ func (s *aheadScheduler) next() *task {
 		if s.roster.hasUnstarted() {
 			return s.roster.startNext()
 		}
-		if s.status.stepsLeft <= 0 || !s.moveOn() {
+		if s.status.stepsLeft <= 0 || !s.sprint() && !s.step() {
 			return nil
 		}
 	}
@@ -61,43 +65,60 @@ func (s *aheadScheduler) next() *task {
 	return t
 }
 
-// moveOn carries out what comes next. It returns false if nothing does.
-func (s *aheadScheduler) moveOn() bool {
-	key, found := s.held.Min()
-	if first, ok := s.throttled.Min(); ok && (!found || first < key) {
-		key, found = first, true
-	}
-	soonest := Time(key)
-	var due *sharedMedium
-	for _, m := range s.media {
-		if at, ok := m.Next(); ok && (!found || at < soonest || at == soonest && due == nil) {
-			soonest, found, due = at, true, m
-		}
-	}
-	switch {
-	case !found:
-		return false
-	case soonest == units.Never:
-		s.status.failInLog(errors.New(pastTimeLimit))
+// sprint returns false unless the sprinter had something to do before all other sources.
+func (s *aheadScheduler) sprint() bool {
+	if s.sprinter == nil {
 		return false
 	}
-	s.now = soonest
-	if due != nil {
-		due.advance(soonest)
+	limit, _ := earliest(s.others)
+	if !s.sprinter.sprint(limit) {
+		return false
 	}
-	s.release()
+	var sum byte
+	for _, t := range s.ready {
+		sum += s.roster.warm(t.rank)
+	}
+	s.warmed = sum
 	return true
 }
 
-// release lets go of the messages and tasks whose time has come.
-func (s *aheadScheduler) release() {
-	now := queue.Key(s.now)
-	for at, ok := s.held.Min(); ok && at == now; at, ok = s.held.Min() {
-		_, m, _ := s.held.Pop()
-		s.transport.carry(m, m.envelope, m.bytes)
+// step advances the source that comes first. It returns false if none has an event.
+func (s *aheadScheduler) step() bool {
+	now, due := earliest(s.sources)
+	switch {
+	case due == nil:
+		return false
+	case now == units.Never:
+		s.status.failInLog(errors.New(pastTimeLimit))
+		return false
 	}
-	for at, ok := s.throttled.Min(); ok && at == now; at, ok = s.throttled.Min() {
-		_, t, _ := s.throttled.Pop()
-		s.wake(t)
+	due.advance(now)
+	return true
+}
+
+// earliest returns the first of the sources whose event is soonest, or Never and nil.
+func earliest(sources []source) (soonest Time, due source) {
+	soonest = units.Never
+	for _, s := range sources {
+		if at, ok := s.nextEvent(); ok && (due == nil || at < soonest) {
+			soonest, due = at, s
+		}
 	}
+	return soonest, due
+}
+
+// throttledTasks is the source that wakes each when its clock comes.
+type throttledTasks struct {
+	queue.Heap[*task]
+	scheduler scheduler
+}
+
+func (q *throttledTasks) nextEvent() (Time, bool) {
+	at, ok := q.Min()
+	return Time(at), ok
+}
+
+func (q *throttledTasks) advance(Time) {
+	_, t, _ := q.Pop()
+	q.scheduler.wake(t)
 }

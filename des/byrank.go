@@ -114,15 +114,12 @@ func (s *rankScheduler) enter(t *tile) {
 // warm touches what a tile's sends are about to need. These loads do not depend on
 // one another, so their misses overlap, where one by one each would stall.
 func (s *rankScheduler) warm(t *tile) {
-	ranks, inboxes := s.roster.ranks, s.transport.requests.matcher.inboxes
+	inboxes := s.transport.requests.matcher.inboxes
 	var sum byte
 	for i := range t.sends {
-		to := t.sends[i].to - s.roster.first
-		if r := ranks[to]; r != nil {
-			sum += byte(r.main.clock.at) + byte(r.main.lastCall) + byte(len(r.requests.dense))
-			r.main.cursor.Prefetch()
-		}
-		if r := inboxes[to]; r != nil {
+		to := t.sends[i].to
+		sum += s.roster.warm(to)
+		if r := inboxes[to-s.roster.first]; r != nil {
 			sum += byte(r.lacks)
 		}
 	}

@@ -10,6 +10,9 @@ import (
 	"github.com/puppet-sim/puppet/network"
 )
 
+// A cost is a time that depends on a size.
+type cost interface{ For(Bytes) Time }
+
 // A channel is how one routine's messages travel. Each worker has its own.
 type channel struct {
 	placement.Channel
@@ -19,10 +22,14 @@ type channel struct {
 	hasOverhead bool
 	hasCosts    bool // its collectives pay for more than their messages
 	oneRankEach bool // on every processor
-	plain       bool // an eager message does nothing but arrive
+	// bare means that an eager message needs no record, unless it has a collective's costs:
+	// nobody watches it, and its receiver pays the same whatever its size.
+	bare  bool
+	plain bool // besides, it shares nothing and has no such costs
 
 	// The next message is likely to be the same size, and to go as far.
 	equidistant bool // between any two ranks
+	oneHop      cost // what that takes
 	last        struct {
 		hops int
 		size Bytes
@@ -45,9 +52,16 @@ func (c *channel) ends(e envelope) (from, to network.Node) {
 	return c.Processor(int(e.from)), c.Processor(int(e.to))
 }
 
-// recall is timeAlone where that needs no look at the network.
-func (c *channel) recall(e envelope, size Bytes) (alone Time, known bool) {
-	return c.last.took, c.equidistant && size == c.last.size && e.from != e.to
+// timeAcross is timeAlone between any two ranks of an equidistant channel.
+func (c *channel) timeAcross(size Bytes) Time {
+	if size != c.last.size {
+		c.timeAcrossAnew(size)
+	}
+	return c.last.took
+}
+
+func (c *channel) timeAcrossAnew(size Bytes) {
+	c.last.size, c.last.took = size, c.oneHop.For(size)
 }
 
 // channels says what a message costs with nothing in its way.
@@ -65,11 +79,32 @@ func newChannels(r *replay, s *status, paths *tracer) channels {
 		c, net := &all.byRoutine[routine], placed.Network
 		c.Channel, c.hasOverhead, c.last.size = placed, placed.Overhead != network.Speed{}, -1
 		c.hasCosts, c.oneRankEach = placed.HasCollectiveCosts(), oneRankEach
-		c.plain = !c.hasOverhead && !c.hasCosts && !watched && net.Contention == network.NoContention
+		c.bare = !watched && placed.Overhead.PerByte == 0
+		c.plain = c.bare && !c.hasCosts && net.Contention == network.NoContention
 		c.equidistant = oneRankEach && net.Topology.Diameter() == 1 && len(net.Unusual) == 0
+		c.oneHop = costOfOneHop(net)
 	}
 	all.watchPorts(len(r.outcomes))
 	return all
+}
+
+// costOfOneHop skips the network's rules where they come to its curve or its line.
+func costOfOneHop(n *network.Network) cost {
+	switch {
+	case n.Switching != network.StoreAndForward || n.Contention == network.SharedQueues:
+	case n.Curve != nil:
+		return n.Curve
+	case n.PacketSize == 0:
+		return n.Speed
+	}
+	return longestWay{n}
+}
+
+type longestWay struct{ *network.Network }
+
+func (n longestWay) For(size Bytes) Time {
+	took, _ := n.Longest(size)
+	return took
 }
 
 // addPseudoRoutines follows when the point-to-point channel is whole.
@@ -88,6 +123,9 @@ func (x *channels) haveHandshakes() bool {
 // no route, the replay fails.
 func (x *channels) timeAlone(e envelope, size Bytes) (took Time, ok bool) {
 	c := x.of(e)
+	if c.equidistant && e.from != e.to {
+		return c.timeAcross(size), true
+	}
 	from, to := c.Processor(int(e.from)), c.Processor(int(e.to))
 	hops := network.NoRoute
 	if from != to && len(c.Network.Unusual) == 0 {

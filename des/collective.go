@@ -35,6 +35,7 @@ type collectives struct {
 	bounds    []bound // for exchanges
 	layouts   layouts
 	mirrors   mirrors
+	floods    floods
 
 	observed       bool
 	oversubscribed bool
@@ -87,6 +88,8 @@ func (x *collectives) start(s *stream, e *tracelog.Entry, comm *communicator, ro
 	switch {
 	case err != nil:
 		x.status.failInLog(err)
+	case entrant == nil && x.canFlood(comm, &call):
+		x.flood(s, op, place, &call, finished)
 	case entrant == nil:
 		x.startMember(s, op, place, &call, finished)
 	case isLast && mirrored:

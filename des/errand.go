@@ -10,6 +10,7 @@ type errand struct {
 	parcel   *parcel
 	finished *request     // completes when it ends, unless then is set
 	then     func(moment) // is called when it ends
+	inflow   request      // if it gathers for a flood
 }
 
 // A parcel is a message that needs no call by its receiver.

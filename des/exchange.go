@@ -29,8 +29,12 @@ func (x *collectives) canExchange(call *collectiveCall) bool {
 	// A library sends in another order, which shows only if sends take time.
 	return call.plan.Algorithm == collective.Direct && !call.plan.NeedsAllSizes() &&
 		c.medium == nil && len(c.Factors) == 0 && x.placement.Progress == placement.Background &&
-		(!c.hasOverhead || !x.oversubscribed && call.plan.IsPlain()) &&
-		(routine == collective.Barrier || routine == collective.Allgather || routine == collective.Alltoall)
+		(!c.hasOverhead || !x.oversubscribed && call.plan.IsPlain()) && isAllToAll(routine)
+}
+
+// isAllToAll reports whether each member sends to each other, if the algorithm is direct.
+func isAllToAll(r collective.Routine) bool {
+	return r == collective.Barrier || r == collective.Allgather || r == collective.Alltoall
 }
 
 // An exchange is the working out of one such collective.

@@ -86,11 +86,7 @@ func (x *transport) sendSimply(c *channel, t *task, entry *tracelog.Entry) {
 	if c.demand != nil {
 		c.demand.count(e.from, e.to, size)
 	}
-	alone := c.last.took
-	if size != c.last.size {
-		alone, _ = x.channels.timeAlone(e, size)
-	}
-	arrival := t.clock.at.Plus(alone)
+	arrival := t.clock.at.Plus(c.timeAcross(size))
 	if x.outbox.own.has(e.to) && !x.tiles.isResting(e.to) {
 		x.matchSend(e, arrival, nil)
 	} else {

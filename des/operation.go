@@ -20,6 +20,7 @@ type operation struct {
 	first      collectiveCall // of the member that joined first
 	joined     int
 	exchangers []exchanger // by member, if it is evaluated without messages
+	flooders   []flooder   // by member, if it is a flood
 
 	uneven     atomic.Pointer[[]sizes] // by member; nil while all have given first.bytes
 	piece      func(giver, member int) Bytes

@@ -96,6 +96,17 @@ func (o *roster) running() int { return o.unfinished - int(o.end-o.unstarted) }
 // rank returns nil for one that is not running.
 func (o *roster) rank(r Rank) *rank { return o.ranks[r-o.first] }
 
+// warm loads what a rank needs to run into the cache. The caller must keep the result,
+// or the loads may be optimised away.
+func (o *roster) warm(id Rank) byte {
+	r := o.rank(id)
+	if r == nil {
+		return 0
+	}
+	r.main.cursor.Prefetch()
+	return byte(r.main.clock.at) + byte(r.main.lastCall) + byte(len(r.requests.dense))
+}
+
 // streamOf returns the stream whose task t is.
 func (o *roster) streamOf(t *task) *stream {
 	if t.thread != 0 {

@@ -126,5 +126,8 @@ func (r *replay) run() error {
 		return errStartAgainAlone
 	}
 	w := r.workers[0]
+	if w.collectives.floods.unjoined > 0 {
+		return errNeedsTimeOrder // a flood does not say who waits for whom
+	}
 	return diagnosis{r.log.Name(), &w.roster, &w.transport, &w.windows, r.communicators}.deadlock()
 }

@@ -19,7 +19,8 @@ type request struct {
 
 	lacks     parts
 	cause     waitCause
-	abandoned bool            // nobody will wait for it
+	abandoned bool // nobody will wait for it
+	kind      receiveKind
 	thread    tracelog.Thread // that posted a receive
 }
 
@@ -32,6 +33,14 @@ const (
 	itsTime // for a receive, the message's arrival
 
 	allParts = itsSend | itsReceive | itsTime
+)
+
+// A receiveKind says what a receive without a message record stands for.
+type receiveKind uint8
+
+const (
+	bare   receiveKind = 1 + iota // a message that costs its channel's overhead
+	inflow                        // all that one member of a flood receives
 )
 
 type waitCause uint8
@@ -76,6 +85,7 @@ func chained(first *request) iter.Seq[*request] {
 type requests struct {
 	matcher   matcher
 	messages  pool.Pool[message]
+	channels  *channels
 	scheduler scheduler
 	outbox    *outbox
 	timeline  *timeline
@@ -128,6 +138,11 @@ func (x *requests) complete(r *request, at moment) {
 		return
 	}
 	x.handOver(r, t)
+	x.countOff(t)
+}
+
+// countOff follows when one thing that a task awaits is done.
+func (x *requests) countOff(t *task) {
 	t.awaited--
 	if t.awaited == 0 && t.blocked {
 		t.blocked = false
@@ -143,11 +158,10 @@ func (x *requests) handOver(r *request, t *task) {
 		t.until, t.cause = r.done, r.cause
 	}
 	if m := r.message; m != nil {
-		if m.overhead > 0 {
-			extra := t.extras()
-			extra.receipts = append(extra.receipts, receipt{r.done.at, m.overhead})
-		}
+		t.owe(r.done.at, m.overhead)
 		x.messages.Put(m)
+	} else if r.kind == bare {
+		t.owe(r.done.at, x.channels.of(r.envelope).Overhead.Startup)
 	}
 	x.matcher.spare.put(r)
 }

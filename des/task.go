@@ -27,11 +27,12 @@ type task struct {
 
 // taskExtra is what only some models need. Most tasks never have one.
 type taskExtra struct {
-	work       Time      // to be done on a shared core, from clock on
-	receipts   []receipt // messages whose overhead is still to be paid
-	errand     *errand   // if it is one
-	takesTurns bool      // it is one of several streams of its rank
-	overtaken  bool      // it is on the agenda for a time that no longer holds
+	work       Time       // to be done on a shared core, from clock on
+	receipts   []receipt  // messages whose overhead is still to be paid
+	errand     *errand    // if it is one
+	takesTurns bool       // it is one of several streams of its rank
+	overtaken  bool       // it is on the agenda for a time that no longer holds
+	room       [4]receipt // where receipts starts out
 }
 
 func (t *task) extras() *taskExtra {
@@ -57,6 +58,21 @@ const (
 // block stops a task that awaits something, until the last of it completes.
 func (t *task) block() { t.phase, t.blocked = waiting, true }
 
+// owe notes the overhead, if any, of a message that the task has received.
+func (t *task) owe(at, overhead Time) {
+	if overhead > 0 {
+		t.addReceipt(receipt{at, overhead})
+	}
+}
+
+func (t *task) addReceipt(r receipt) {
+	extra := t.extras()
+	if extra.receipts == nil {
+		extra.receipts = extra.room[:0]
+	}
+	extra.receipts = append(extra.receipts, r)
+}
+
 // takeReceipts returns the overhead that a task has yet to pay when its wait is
 // over. The clock is still at the start of the wait.
 func (t *task) takeReceipts() Time {
@@ -74,9 +90,24 @@ type receipt struct{ at, overhead Time }
 // paidFor returns when a task that waits from since has paid for its messages,
 // taking each as it comes.
 func paidFor(receipts []receipt, since Time) Time {
-	slices.SortFunc(receipts, func(a, b receipt) int { return cmp.Compare(a.at, b.at) })
+	sortReceipts(receipts)
 	for _, r := range receipts {
 		since = max(since, r.at).Plus(r.overhead)
 	}
 	return since
+}
+
+// sortReceipts spares the usual few, which are nearly in order, the calls of a general sort.
+func sortReceipts(receipts []receipt) {
+	const few = 12
+	if len(receipts) > few {
+		slices.SortFunc(receipts, func(a, b receipt) int { return cmp.Compare(a.at, b.at) })
+		return
+	}
+	for i, r := range receipts {
+		for ; i > 0 && receipts[i-1].at > r.at; i-- {
+			receipts[i] = receipts[i-1]
+		}
+		receipts[i] = r
+	}
 }

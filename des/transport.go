@@ -1,7 +1,5 @@
 package des
 
-import "github.com/puppet-sim/puppet/des/internal/medium"
-
 // A transport takes messages from their sends to their receives and probes.
 type transport struct {
 	requests   *requests
@@ -11,10 +9,9 @@ type transport struct {
 	probes     map[envelope]*request // that wait for a send; several threads' are chained
 
 	outbox   *outbox
-	tiles    *rankScheduler  // nil unless rank by rank
-	ahead    *aheadScheduler // nil unless ranks run ahead of the media
+	tiles    *rankScheduler // nil unless rank by rank
 	backlog  *backlog
-	transfer medium.Transfer[*message] // the last that was handed to one
+	transfer transfer // the last that was made out for a medium
 
 	tally    *tally
 	tracer   *tracer
@@ -29,15 +26,30 @@ func (x *transport) send(t *task, e envelope, size Bytes, mode sendMode) *reques
 		c.ask(e.from, e.to, size)
 	}
 	x.backlog.messages++
-	if mode != (sendMode{}) || !c.plain {
+	switch {
+	case mode != sendMode{} || !c.bare || c.hasCosts && t.member != nil:
 		return x.sendMessage(t, e, size, mode)
+	case c.medium != nil:
+		x.sendShared(t, e, size)
+	default:
+		alone, _ := x.channels.timeAlone(e, size)
+		x.post(e, t.clock.at.Plus(alone), nil)
 	}
-	alone, known := c.recall(e, size)
-	if !known {
-		alone, _ = x.channels.timeAlone(e, size)
-	}
-	x.post(e, t.clock.at.Plus(alone), nil)
 	return completedAtOnce
+}
+
+// sendShared is send, and matchSend, for one that has no record but shares a medium.
+func (x *transport) sendShared(t *task, e envelope, size Bytes) {
+	r := x.requests.matcher.pair(e, itsSend)
+	posted := r.lacks&itsReceive == 0
+	if posted {
+		x.backlog.messages--
+	}
+	r.kind = bare
+	x.ship(t.clock.at, e, x.consign(cargo{receive: r}, size, x.nextOrder()))
+	if !posted && len(x.probes) > 0 {
+		x.answerProbes(e, r)
+	}
 }
 
 // sendMessage is send for one that needs a record of its own.
@@ -86,6 +98,7 @@ func (x *transport) matchSend(e envelope, arrival Time, m *message) {
 		x.backlog.messages--
 	}
 	if m == nil {
+		r.kind = bare
 		r.setArrival(moment{at: arrival})
 		if posted {
 			x.requests.complete(r, r.done)
@@ -100,10 +113,7 @@ func (x *transport) matchSend(e envelope, arrival Time, m *message) {
 		}
 	}
 	if !posted && len(x.probes) > 0 {
-		for probe := range chained(x.probes[e]) {
-			x.answerProbe(probe, r)
-		}
-		delete(x.probes, e)
+		x.answerProbes(e, r)
 	}
 }
 
@@ -134,41 +144,6 @@ func (x *transport) receive(t *task, e envelope) *request {
 	return r
 }
 
-// probe starts to wait for a message, which it leaves for a receive.
-func (x *transport) probe(t *task, e envelope) *request {
-	probe := x.requests.start(t, lateSender)
-	if sent := x.requests.matcher.oldestSend(e); sent != nil {
-		x.answerProbe(probe, sent)
-	} else {
-		probe.next, x.probes[e] = x.probes[e], probe
-	}
-	return probe
-}
-
-// answerProbe completes a probe for a message that has been sent. One that waits
-// for its receive cannot arrive before the probe returns, so the probe sees its
-// envelope, which travels as an empty message.
-func (x *transport) answerProbe(probe, sent *request) {
-	switch m := sent.message; {
-	case sent.lacks&itsTime == 0:
-		x.requests.complete(probe, later(probe.done, sent.done))
-	case m.leg == awaitingPost:
-		x.requests.complete(probe, later(probe.done, m.ready))
-	case m.rendezvous && m.leg == dataLeg:
-		x.requests.complete(probe, later(probe.done, x.channels.arrivalAlone(m.envelope, 0, m.ready)))
-	default:
-		probe.next, m.probe = m.probe, probe
-	}
-}
-
-// showToProbes completes the probes that wait for a message.
-func (x *transport) showToProbes(m *message, at moment) {
-	for probe := range chained(m.probe) {
-		x.requests.complete(probe, later(probe.done, at))
-	}
-	m.probe = nil
-}
-
 // launch puts a message's data on its way.
 func (x *transport) launch(m *message) {
 	if m.rendezvous {
@@ -183,28 +158,48 @@ func (x *transport) launch(m *message) {
 
 // carry starts a message's present leg, which goes as the envelope says.
 func (x *transport) carry(m *message, e envelope, size Bytes) {
-	c := x.channels.of(e)
-	from, to := c.ends(e)
-	shared := c.medium
-	if from == to {
-		shared = c.memory
-	}
-	if shared != nil && x.ahead != nil && x.ahead.hold(m) {
-		return
-	}
-	alone, ok := x.channels.timeAlone(e, size)
-	alone = m.factor.Time(alone)
-	if shared == nil || !ok {
-		x.arrive(m, m.ready.at.Plus(alone))
-		return
-	}
+	t := x.consign(cargo{receive: m.receive}, size, m.order)
+	t.Rendezvous, t.Factor = m.rendezvous, m.factor
+	x.ship(m.ready.at, e, t)
+}
+
+// consign begins a transfer, which is valid until the next.
+func (x *transport) consign(c cargo, size Bytes, order int64) *transfer {
 	t := &x.transfer
-	t.Message, t.From, t.To, t.Sender, t.Receiver, t.Order = m, from, to, int32(e.from), int32(e.to), m.order
-	t.Bytes, t.Alone, t.Rendezvous, t.Factor = m.factor.Bytes(size), alone, m.rendezvous, m.factor
-	if from == to {
-		t.From, t.Latency = x.channels.pointToPoint().Processor(int(e.from)), m.factor.Time(c.Network.LocalTime(0))
+	t.Message, t.Bytes, t.Order, t.Rendezvous, t.Factor = c, size, order, false, 0
+	return t
+}
+
+// ship fills in the rest of a transfer, and hands it to its medium if it has one.
+func (x *transport) ship(leaves Time, e envelope, t *transfer) {
+	c := x.channels.of(e)
+	alone, ok := x.channels.timeAlone(e, t.Bytes)
+	t.From, t.To = c.ends(e)
+	t.Sender, t.Receiver, t.Bytes, t.Alone = int32(e.from), int32(e.to), t.Factor.Bytes(t.Bytes), t.Factor.Time(alone)
+	switch {
+	case ok && c.medium != nil && t.From != t.To:
+		c.medium.carry(leaves, t)
+	case c.memory != nil && t.From == t.To:
+		t.From, t.Latency = x.channels.pointToPoint().Processor(int(e.from)), t.Factor.Time(c.Network.LocalTime(0))
+		c.memory.carry(leaves, t)
+	default:
+		x.unload(t.Message, leaves.Plus(t.Alone))
 	}
-	shared.carry(t)
+}
+
+// unload says when a transfer ends.
+func (x *transport) unload(c cargo, at Time) {
+	switch r := c.receive; {
+	case r.message != nil:
+		x.arrive(r.message, at)
+	case r.kind == inflow:
+		x.requests.landFlooded(c, at)
+	default:
+		r.setArrival(moment{at: at})
+		if r.lacks == 0 {
+			x.requests.complete(r, r.done)
+		}
+	}
 }
 
 // arrive says when a message's present leg ends.

@@ -1,6 +1,8 @@
 package des
 
 import (
+	"slices"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/puppet-sim/puppet/internal/machine/placement"
@@ -54,8 +56,7 @@ func newWorker(r *replay, ranks block) *worker {
 
 	var events *timeline
 	var tiles *rankScheduler
-	var ahead *aheadScheduler
-	now := &w.byTime.now
+	var now *Time
 	switch r.order {
 	case timeOrder:
 		if len(r.options.Observers) > 0 {
@@ -63,18 +64,18 @@ func newWorker(r *replay, ranks block) *worker {
 			w.byTime.timeline = events
 		}
 		w.byTime.init(&w.status, &w.roster, r.seating, &w.windows.locks)
-		w.scheduler = &w.byTime
+		w.scheduler, now = &w.byTime, &w.byTime.now
 	case aheadOfMedia:
-		w.ahead = aheadScheduler{status: &w.status, roster: &w.roster, transport: &w.transport}
-		w.scheduler, ahead, now = &w.ahead, &w.ahead, &w.ahead.now
+		w.ahead = aheadScheduler{status: &w.status, roster: &w.roster}
+		w.scheduler = &w.ahead
 	case rankByRank:
 		w.byRank = newRankScheduler(&w.roster, &w.backlog, &w.transport)
 		w.scheduler, tiles = &w.byRank, &w.byRank
 	}
 
-	w.requests = requests{matcher: newMatcher(ranks), scheduler: w.scheduler, outbox: &w.outbox, timeline: events}
+	w.requests = requests{matcher: newMatcher(ranks), channels: &w.channels, scheduler: w.scheduler, outbox: &w.outbox, timeline: events}
 	w.transport = transport{
-		requests: &w.requests, channels: &w.channels, outbox: &w.outbox, tiles: tiles, ahead: ahead, backlog: &w.backlog, tally: &w.tally,
+		requests: &w.requests, channels: &w.channels, outbox: &w.outbox, tiles: tiles, backlog: &w.backlog, tally: &w.tally,
 		tracer: paths, timeline: events, probes: map[envelope]*request{},
 	}
 	var polled *progress
@@ -87,13 +88,17 @@ func newWorker(r *replay, ranks block) *worker {
 		w.transport.handshakes.now = &w.byTime.now
 		w.byTime.sources = append(w.byTime.sources, &w.transport.handshakes)
 	}
-	w.ahead.media = w.channels.connectMedia(r, now, &w.transport)
-	for _, m := range w.channels.media {
-		w.byTime.sources = append(w.byTime.sources, m)
+	media := w.channels.connectMedia(r, now, &w.transport)
+	if r.order == aheadOfMedia {
+		w.ahead.connect(media)
+	} else {
+		own, starts := sourcesOf(media)
+		w.byTime.sources = slices.Concat(w.byTime.sources, own, starts)
 	}
 	w.runner = runner{scheduler: w.scheduler, tally: &w.tally, progress: polled}
 	w.collectives = newCollectives(r, w, paths, events != nil)
 	w.addErrands(paths, events)
+	w.collectives.floods = floods{errands: &w.errands, areAllowed: r.order == aheadOfMedia && paths == nil}
 	w.calls = newCalls(r, w, paths, events)
 	return w
 }

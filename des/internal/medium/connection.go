@@ -2,7 +2,6 @@ package medium
 
 import (
 	"cmp"
-	"math/bits"
 
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -18,68 +17,9 @@ type connection[M any] struct {
 	inTurn      bool       // it waits for its turn, or is having it
 	first, last *queued[M] // messages with a chunk that has not yet had its turn
 	nextTurn    *connection[M]
-	nextAlike   *connection[M] // in its bucket of a connectionSet
-	train       *train[M]      // that it is sending, if any
+	train       *chunkTrain[M] // that it is sending, if any
 	hops        []hop[M]
 	twoHops     [2]hop[M] // where hops starts out
-}
-
-// A connectionSet is a rank's open connections, in a hash table by their receivers.
-// A map would cost more than all else that a short message needs.
-type connectionSet[M any] struct {
-	buckets []*connection[M] // a power of two
-	open    int
-}
-
-func (s *connectionSet[M]) bucket(receiver int32) **connection[M] {
-	const golden = 0x9e3779b9
-	return &s.buckets[uint64(uint32(receiver)*golden)<<bits.TrailingZeros(uint(len(s.buckets)))>>32]
-}
-
-func (s *connectionSet[M]) find(receiver int32) *connection[M] {
-	if s.open == 0 {
-		return nil
-	}
-	c := *s.bucket(receiver)
-	for c != nil && c.receiver != receiver {
-		c = c.nextAlike
-	}
-	return c
-}
-
-func (s *connectionSet[M]) add(c *connection[M]) {
-	if s.open == len(s.buckets) {
-		s.grow()
-	}
-	s.link(c)
-	s.open++
-}
-
-func (s *connectionSet[M]) link(c *connection[M]) {
-	first := s.bucket(c.receiver)
-	c.nextAlike, *first = *first, c
-}
-
-func (s *connectionSet[M]) grow() {
-	const growth = 8 // each move of a connection may miss the cache
-	old := s.buckets
-	s.buckets = make([]*connection[M], growth*max(1, len(old)))
-	for _, c := range old {
-		for c != nil {
-			next := c.nextAlike
-			s.link(c)
-			c = next
-		}
-	}
-}
-
-func (s *connectionSet[M]) remove(c *connection[M]) {
-	link := s.bucket(c.receiver)
-	for *link != c {
-		link = &(*link).nextAlike
-	}
-	*link = c.nextAlike
-	s.open--
 }
 
 // A queued is a message, from when it is sent until its last chunk reaches the last port.

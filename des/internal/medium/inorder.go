@@ -1,94 +1,56 @@
 package medium
 
 import (
-	"cmp"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/puppet-sim/puppet/des/internal/pool"
-	"github.com/puppet-sim/puppet/des/queue"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
 
-// mostChunks in one message would already take minutes, if anything competed.
-const mostChunks = 1 << 32
-
 // inOrder makes a bus, ports or links queues, by the rules in docs/contention.md.
 // Messages are cut into chunks. The first port on the way serves its connections in
 // turn, a chunk each, and every later port serves chunks as they come.
-//
-// Within an instant, chunks move before new messages start, and both go in the order
-// of their ranks. So the result does not depend on the order of the calls to Carry.
+// Chunks that move at the same instant go in the order of their ranks.
 type inOrder[M any] struct {
 	ports[M]
-	chunkSize units.Bytes
-	leastWork units.Time
-	bySender  []connectionSet[M]
+	chunking[M]
+	plan[M]
+	bySender []connectionSet[connection[M]]
 
 	now        units.Time
-	starting   starting[M]
-	departures queue.Radix[*chunk[M]]
+	departures agenda[*chunk[M]]
 	turnsTaken int64
 
-	leaving  []*chunk[M]
 	woken    []*port[M]
 	arrivals []Arrival[M]
 
 	spareConnections pool.Pool[connection[M]]
 	spareMessages    pool.Pool[queued[M]]
-	spareTrains      pool.Pool[train[M]]
+	spareTrains      pool.Pool[chunkTrain[M]]
 	spareChunks      pool.Pool[chunk[M]]
 }
 
 func newInOrder[M any](n *network.Network) *inOrder[M] {
-	return &inOrder[M]{ports: newPorts[M](n), chunkSize: cmp.Or(n.ChunkSize, network.DefaultChunkSize), leastWork: n.LeastWork()}
+	return &inOrder[M]{ports: newPorts[M](n), chunking: newChunking[M](n)}
 }
 
-func (q *inOrder[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
-	if t.Bytes > q.chunkSize.Times(mostChunks) {
-		return arrivals, fmt.Errorf("rank %d sends %v to rank %d, which is past the limit of %d chunks a message; raise the 'chunk-size'",
-			t.Sender, t.Bytes, t.Receiver, int64(mostChunks))
+func (q *inOrder[M]) Carry(at units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+	err := q.checkLength(t)
+	if err == nil {
+		q.add(at, t)
 	}
-	q.now, q.starting = now, append(q.starting, *t)
-	return arrivals, nil
+	return arrivals, err
 }
 
-func (q *inOrder[M]) Next() (units.Time, bool) {
-	if len(q.starting) > 0 {
-		return q.now, true
-	}
-	at, ok := q.departures.Min()
-	return units.Time(at), ok
-}
+func (q *inOrder[M]) Next() (units.Time, bool) { return q.departures.next() }
 
+// Advance moves on the chunks that leave a port now.
 func (q *inOrder[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
 	q.now, q.arrivals = now, arrivals
-	if at, ok := q.departures.Min(); ok && units.Time(at) == now {
-		q.moveChunks()
-	}
-	if len(q.starting) > 0 {
-		q.startMessages()
-	}
-	return q.arrivals, nil
-}
-
-// moveChunks moves on those that leave a port now.
-func (q *inOrder[M]) moveChunks() {
-	q.leaving = q.leaving[:0]
-	for at, ok := q.departures.Min(); ok && units.Time(at) == q.now; at, ok = q.departures.Min() {
-		_, c, _ := q.departures.Pop()
-		if c.connection == nil {
-			q.spareChunks.Put(c)
-		} else {
-			q.leaving = append(q.leaving, c)
-		}
-	}
-	if len(q.leaving) > 1 {
-		slices.SortFunc(q.leaving, (*chunk[M]).compare)
-	}
-	for _, c := range q.leaving {
+	leaving := slices.DeleteFunc(q.departures.takeFirst(), func(c *chunk[M]) bool { return c.connection == nil })
+	slices.SortFunc(leaving, (*chunk[M]).compare)
+	for _, c := range leaving {
 		if c.hop > 0 {
 			q.forward(c)
 			continue
@@ -97,12 +59,12 @@ func (q *inOrder[M]) moveChunks() {
 		q.endTurn(c)
 		q.giveTurns(first)
 	}
+	return q.arrivals, nil
 }
 
-func (q *inOrder[M]) startMessages() {
-	q.starting.sort()
-	for i := range q.starting {
-		t := &q.starting[i]
+func (q *inOrder[M]) Start(now units.Time, arrivals []Arrival[M]) []Arrival[M] {
+	q.now, q.arrivals = now, arrivals
+	for _, t := range q.takeFirst() {
 		c := q.connect(t)
 		c.append(q.enqueue(t, c))
 		if first := c.hops[0].port; !c.inTurn {
@@ -116,14 +78,13 @@ func (q *inOrder[M]) startMessages() {
 	for _, first := range q.woken {
 		q.giveTurns(first)
 	}
-	q.starting, q.woken = q.starting[:0], q.woken[:0]
+	q.woken = q.woken[:0]
+	return q.arrivals
 }
 
 // connect returns a transfer's connection, and opens it if it has nothing under way.
 func (q *inOrder[M]) connect(t *Transfer[M]) *connection[M] {
-	if missing := int(t.Sender) + 1 - len(q.bySender); missing > 0 {
-		q.bySender = append(q.bySender, make([]connectionSet[M], missing)...)
-	}
+	q.bySender = withIndex(q.bySender, t.Sender)
 	open := &q.bySender[t.Sender]
 	if c := open.find(t.Receiver); c != nil {
 		return c
@@ -133,7 +94,7 @@ func (q *inOrder[M]) connect(t *Transfer[M]) *connection[M] {
 		c.hops = c.twoHops[:]
 	}
 	c.rankPair, c.hops = rankPair{t.Sender, t.Receiver}, q.appendHops(c.hops[:0], t)
-	open.add(c)
+	open.add(c.receiver, c)
 	for _, h := range c.hops {
 		q.join(h.port)
 		if h.opposite != nil {
@@ -151,7 +112,7 @@ func (q *inOrder[M]) join(p *port[M]) {
 }
 
 func (q *inOrder[M]) disconnect(c *connection[M]) {
-	q.bySender[c.sender].remove(c)
+	q.bySender[c.sender].remove(c.receiver)
 	for _, h := range c.hops {
 		h.users--
 		if h.opposite != nil {
@@ -165,36 +126,19 @@ func (q *inOrder[M]) disconnect(c *connection[M]) {
 // time alone when it has passed idle ports.
 func (q *inOrder[M]) enqueue(t *Transfer[M], c *connection[M]) *queued[M] {
 	m := q.spareMessages.Get()
-	*m = queued[M]{message: t.Message, bytes: t.Bytes, chunks: 1, slowest: math.MaxFloat64}
-	if t.Bytes > q.chunkSize {
-		m.chunks = int64((t.Bytes-1)/q.chunkSize) + 1
-	}
-	if gap := q.network.Gap; gap != nil {
-		m.gap = t.Factor.Time(gap.Startup)
-	} else if t.Bytes > 0 {
-		// A curve can lie below its last slope.
-		m.slowest = network.PerByte(t.Alone) / network.PerByte(t.Bytes)
-	}
-	m.gap = q.atLeast(m.gap, m, t, c)
+	*m = queued[M]{message: t.Message, bytes: t.Bytes, chunks: q.chunks(t.Bytes), slowest: q.slowest(t)}
+	gap, packedGap := q.gaps(t, m.bytesWork(q.chunkSize, c.hops[0].perByte))
 	var passing units.Time
 	for i, h := range c.hops {
 		if i == 0 || h.perByte != c.hops[i-1].perByte {
-			passing = max(passing, m.bytesWork(q.chunkSize, h.perByte).Plus(m.gap)-h.burst)
+			passing = max(passing, m.bytesWork(q.chunkSize, h.perByte).Plus(gap)-h.burst)
 		}
 	}
-	m.tail = max(0, t.Alone-passing)
-	if packed := q.network.PackedGap; packed != nil && c.first != nil {
-		m.gap = q.atLeast(t.Factor.Time(*packed), m, t, c)
+	m.gap, m.tail = gap, max(0, t.Alone-passing)
+	if c.first != nil {
+		m.gap = packedGap
 	}
 	return m
-}
-
-// atLeast lengthens a gap until the message keeps to the port's limit on messages a second.
-func (q *inOrder[M]) atLeast(gap units.Time, m *queued[M], t *Transfer[M], c *connection[M]) units.Time {
-	if q.leastWork == 0 {
-		return gap
-	}
-	return max(gap, t.Factor.Time(q.leastWork)-m.bytesWork(q.chunkSize, c.hops[0].perByte))
 }
 
 // giveTurns serves a first port's connections until a chunk takes time to leave.
@@ -202,7 +146,7 @@ func (q *inOrder[M]) giveTurns(first *port[M]) {
 	for c := first.turns.pop(); c != nil; c = first.turns.pop() {
 		next, leaves := q.beginTurn(c)
 		if leaves > q.now {
-			q.departures.Push(queue.Key(leaves), next)
+			q.departures.add(leaves, next)
 			return
 		}
 		q.endTurn(next)
@@ -247,7 +191,7 @@ func (q *inOrder[M]) forward(moving *chunk[M]) {
 	c, m, leaves := moving.connection, moving.of, q.now
 	for moving.hop+1 < len(c.hops) {
 		if leaves > q.now {
-			q.departures.Push(queue.Key(leaves), moving)
+			q.departures.add(leaves, moving)
 			return
 		}
 		moving.hop++
@@ -275,8 +219,4 @@ func (q *inOrder[M]) serve(h *hop[M], begins, work units.Time) {
 	if h.opposite != nil {
 		h.opposite.serve(q.now-h.burst, q.acknowledging(work))
 	}
-}
-
-func (q *inOrder[M]) acknowledging(work units.Time) units.Time {
-	return units.Picoseconds(float64(work) * q.network.Acknowledgements)
 }

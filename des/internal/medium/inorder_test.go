@@ -20,18 +20,22 @@ type send struct {
 	Transfer[int]
 }
 
-// play returns when each message arrives. The sends are in order of time.
-func play(t interface{ Fatal(...any) }, m Medium[int], sends []send) []units.Time {
+// play returns when each message arrives.
+func play(t interface{ Fatal(...any) }, m Planner[int], sends []send) []units.Time {
 	var arrivals []Arrival[int]
 	var err error
-	for waiting := sends; err == nil; {
-		switch at, due := m.Next(); {
-		case len(waiting) > 0 && (!due || waiting[0].at < at):
-			for now := waiting[0].at; err == nil && len(waiting) > 0 && waiting[0].at == now; waiting = waiting[1:] {
-				arrivals, err = m.Carry(now, &waiting[0].Transfer, arrivals)
-			}
-		case due:
-			arrivals, err = m.Advance(at, arrivals)
+	for _, s := range sends {
+		if arrivals, err = m.Carry(s.at, &s.Transfer, arrivals); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for err == nil {
+		event, hasEvent := m.Next()
+		switch start, hasStart := m.NextStart(); {
+		case hasStart && (!hasEvent || start < event):
+			arrivals = m.Start(start, arrivals)
+		case hasEvent:
+			arrivals, err = m.Advance(event, arrivals)
 		default:
 			times := slices.Repeat([]units.Time{-1}, len(sends))
 			for _, a := range arrivals {

@@ -3,9 +3,7 @@
 package medium
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -20,12 +18,32 @@ type Medium[M any] interface {
 	// Carry starts a transfer now, and does not keep t.
 	Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error)
 	// Next returns when its next event is, if it has one. It is asked only once
-	// every transfer that starts now has started.
+	// every transfer that starts now has been given to Carry.
 	Next() (units.Time, bool)
 	// Advance carries out its events at the time that Next gave.
 	Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error)
 	// Loads returns how long each link, port or bus was busy.
 	Loads() []Load
+}
+
+// A Planner is a medium whose Carry only notes a transfer, for now or any later time.
+// Its caller starts those of an instant together, after the events of that instant.
+// They go in the order of their ranks, so the order of the calls to Carry has no effect.
+type Planner[M any] interface {
+	Medium[M]
+	// NextStart returns the earliest time that a transfer is planned for.
+	NextStart() (units.Time, bool)
+	// Start starts the transfers at the time that NextStart gave.
+	Start(now units.Time, arrivals []Arrival[M]) []Arrival[M]
+}
+
+// A Sprinter is a planner that can keep the clock itself for a while.
+type Sprinter[M any] interface {
+	Planner[M]
+	// Sprint carries out some of the starts and events that come before limit, in order.
+	// It stops short of the earliest arrival that it settles, which may lead to more
+	// transfers. It returns how many instants it has taken.
+	Sprint(limit units.Time, arrivals []Arrival[M]) (_ []Arrival[M], instants int)
 }
 
 // A Transfer is a message between two different processors or, in memory, within one.
@@ -40,20 +58,8 @@ type Transfer[M any] struct {
 	Latency          units.Time // in memory, what an empty one would take
 	// Factor has multiplied its bytes and times, and multiplies what a port spends on each message.
 	Factor units.Factor
-
-	fromPort, toPort uint8
-}
-
-// starting holds the transfers that start at one instant.
-type starting[M any] []Transfer[M]
-
-// sort puts them in an order that does not depend on that of the calls to Carry.
-func (s starting[M]) sort() {
-	if len(s) > 1 {
-		slices.SortStableFunc(s, func(a, b Transfer[M]) int {
-			return cmp.Or(cmp.Compare(a.Sender, b.Sender), cmp.Compare(a.Order, b.Order))
-		})
-	}
+	// Where a processor has several ports each way, these say which.
+	FromPort, ToPort uint8
 }
 
 // An Arrival says when a message reaches its processor.
@@ -81,6 +87,8 @@ func New[M any](ctx context.Context, n *network.Network) Medium[M] {
 	switch {
 	case n.Contention == network.SharedQueues:
 		return newPackets[M](ctx, n)
+	case n.ServesInOrder() && n.Contention == network.SharedPorts && len(n.Unusual) == 0:
+		return newCrossbar[M](n)
 	case n.ServesInOrder():
 		return newInOrder[M](n)
 	}

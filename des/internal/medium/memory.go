@@ -9,14 +9,12 @@ import (
 // memory carries the messages within processors, by the rules in docs/nodes.md. A
 // processor's copies share its bandwidth equally, and a rank receives one at a time.
 type memory[M any] struct {
+	plan[M]
 	perByte  units.PerByte
 	sharing  *multitask.Processors[copying[M]]
 	busy     []units.Time // by processor
 	free     []units.Time // by rank: when it has copied all that it has been sent
 	finished []copying[M]
-
-	now      units.Time
-	starting starting[M]
 }
 
 type copying[M any] struct {
@@ -33,9 +31,16 @@ func NewMemory[M any](perByte units.PerByte, processors, ranks int) Medium[M] {
 	}
 }
 
-func (m *memory[M]) Carry(now units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
-	m.now, m.starting = now, append(m.starting, *t)
+func (m *memory[M]) Carry(at units.Time, t *Transfer[M], arrivals []Arrival[M]) ([]Arrival[M], error) {
+	m.add(at, t)
 	return arrivals, nil
+}
+
+func (m *memory[M]) Start(now units.Time, arrivals []Arrival[M]) []Arrival[M] {
+	for _, t := range m.takeFirst() {
+		arrivals = m.start(now, t, arrivals)
+	}
+	return arrivals
 }
 
 func (m *memory[M]) start(now units.Time, t *Transfer[M], arrivals []Arrival[M]) []Arrival[M] {
@@ -50,22 +55,9 @@ func (m *memory[M]) start(now units.Time, t *Transfer[M], arrivals []Arrival[M])
 	return arrivals
 }
 
-func (m *memory[M]) Next() (units.Time, bool) {
-	if len(m.starting) > 0 {
-		return m.now, true
-	}
-	return m.sharing.Next()
-}
+func (m *memory[M]) Next() (units.Time, bool) { return m.sharing.Next() }
 
 func (m *memory[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
-	if at, ok := m.sharing.Next(); !ok || at > now {
-		m.starting.sort()
-		for i := range m.starting {
-			arrivals = m.start(now, &m.starting[i], arrivals)
-		}
-		m.starting = m.starting[:0]
-		return arrivals, nil
-	}
 	m.finished = m.sharing.Advance(now, m.finished[:0])
 	for _, c := range m.finished {
 		arrivals = append(arrivals, Arrival[M]{c.message, max(c.earliest, now.Plus(c.tail))})

@@ -9,11 +9,8 @@ import (
 
 // A port is a bus, a port or a one-way link that serves chunks in order.
 type port[M any] struct {
-	link network.Link
-	// free is when it has served all that it was given. While it lies in the past,
-	// the port has saved up for a burst.
-	free     units.Time
-	busy     units.Time
+	workload
+	link     network.Link
 	opposite *port[M] // that carries its acknowledgements; nil if none are charged
 
 	train *connection[M] // its only user, if that is sending a train
@@ -24,11 +21,21 @@ type port[M any] struct {
 	turns   turns[M]
 }
 
+// A workload is what a port has been given to do.
+type workload struct {
+	// free is when it has served all of it. While that lies in the past, the port has
+	// saved up for a burst.
+	free units.Time
+	busy units.Time
+}
+
+var idle = workload{free: longAgo}
+
 // longAgo leaves room to add any time to it.
 const longAgo = units.Time(math.MinInt64 / 2)
 
 // serve takes on work that could have begun at a time, which may be below zero.
-func (p *port[M]) serve(begins, work units.Time) {
+func (p *workload) serve(begins, work units.Time) {
 	p.free = later(max(p.free, begins), work)
 	p.busy = p.busy.Plus(work)
 }
@@ -120,11 +127,7 @@ func (ps *ports[M]) appendHops(hops []hop[M], t *Transfer[M]) []hop[M] {
 		return append(hops, slowest.through(ps.ofLink(bus)))
 	case network.SharedPorts:
 		out, in := t.ports(n)
-		if last := max(out, in); int(last) >= len(ps.byNode) || ps.byNode[out] == nil || ps.byNode[in] == nil {
-			ps.addNode(out)
-			ps.addNode(in)
-		}
-		return append(hops, slowest.through(&ps.byNode[out].out), slowest.through(&ps.byNode[in].in))
+		return append(hops, slowest.through(&ps.ofNode(out).out), slowest.through(&ps.ofNode(in).in))
 	}
 	return hops
 }
@@ -132,25 +135,22 @@ func (ps *ports[M]) appendHops(hops []hop[M], t *Transfer[M]) []hop[M] {
 // A portPair is a processor's way out and its way in.
 type portPair[M any] struct{ out, in port[M] }
 
-// addNode makes a processor's ports, unless it has them.
-func (ps *ports[M]) addNode(n network.Node) {
-	if missing := int(n) + 1 - len(ps.byNode); missing > 0 {
-		ps.byNode = append(ps.byNode, make([]*portPair[M], missing)...)
+func (ps *ports[M]) ofNode(n network.Node) *portPair[M] {
+	ps.byNode = withIndex(ps.byNode, n)
+	if ps.byNode[n] == nil {
+		p := &portPair[M]{port[M]{link: portOutOf(n), workload: idle}, port[M]{link: portInto(n), workload: idle}}
+		if ps.network.Acknowledgements > 0 {
+			p.out.opposite, p.in.opposite = &p.in, &p.out
+		}
+		ps.byNode[n], ps.all = p, append(ps.all, &p.out, &p.in)
 	}
-	if ps.byNode[n] != nil {
-		return
-	}
-	p := &portPair[M]{port[M]{link: portOutOf(n), free: longAgo}, port[M]{link: portInto(n), free: longAgo}}
-	if ps.network.Acknowledgements > 0 {
-		p.out.opposite, p.in.opposite = &p.in, &p.out
-	}
-	ps.byNode[n], ps.all = p, append(ps.all, &p.out, &p.in)
+	return ps.byNode[n]
 }
 
 func (ps *ports[M]) ofLink(link network.Link) *port[M] {
 	p := ps.byLink[link]
 	if p == nil {
-		p = &port[M]{link: link, free: longAgo}
+		p = &port[M]{link: link, workload: idle}
 		ps.byLink[link], ps.all = p, append(ps.all, p)
 		back := network.Link{From: link.To, To: link.From}
 		if ps.network.Acknowledgements > 0 && link != bus && ps.network.Topology.HasLink(back) {

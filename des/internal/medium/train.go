@@ -1,7 +1,6 @@
 package medium
 
 import (
-	"github.com/puppet-sim/puppet/des/queue"
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
@@ -13,8 +12,7 @@ import (
 
 // A train is a run of equal chunks. The ports have been charged only for the first,
 // and only at the first port.
-type train[M any] struct {
-	chunk  *chunk[M] // stands for them all
+type train struct {
 	length int64
 	work   units.Time // of each
 	began  units.Time
@@ -22,13 +20,43 @@ type train[M any] struct {
 }
 
 // leaves returns when a chunk of the train, counted from 0, leaves the first port.
-func (t *train[M]) leaves(k int64) units.Time { return max(t.began, later(t.ready, t.work.Times(k))) }
+func (t *train) leaves(k int64) units.Time { return max(t.began, later(t.ready, t.work.Times(k))) }
+
+// shortestTrain repays the work of starting and ending one.
+const shortestTrain = 3
+
+// gone returns how many chunks have left the first port before the one that it now serves.
+func (t *train) gone(now units.Time) int64 {
+	switch {
+	case t.ready > now:
+		return 0
+	case t.leaves(t.length-2) > now:
+		return int64((now-t.ready)/t.work) + 1
+	}
+	return t.length - 1
+}
+
+// chargeLater charges a later port for the chunks that have gone.
+func (t *train) chargeLater(port *workload, gone int64, burst units.Time) {
+	port.serve(t.leaves(0)-max(t.work, burst), t.work.Times(gone))
+}
+
+// chargeOpposite charges a port for their acknowledgements.
+func (t *train) chargeOpposite(port *workload, gone int64, burst, each units.Time) {
+	port.serve(t.leaves(0)-burst, each.Times(gone-1))
+	port.serve(t.leaves(gone-1)-burst, each)
+}
+
+// A chunkTrain is a train of [inOrder].
+type chunkTrain[M any] struct {
+	train
+	chunk *chunk[M] // stands for them all
+}
 
 // canSendTrain reports whether a chunk that has just had its turn, and those after
 // it, would wait nowhere but at the first port and the last.
 func (c *connection[M]) canSendTrain(first *chunk[M]) bool {
-	const shortest = 3
-	if first.index == 0 || first.of.chunks-1-first.index < shortest || c.chunks > 1 {
+	if first.index == 0 || first.of.chunks-1-first.index < shortestTrain || c.chunks > 1 {
 		return false
 	}
 	for i, h := range c.hops {
@@ -45,7 +73,7 @@ func (c *connection[M]) canSendTrain(first *chunk[M]) bool {
 func (q *inOrder[M]) startTrain(first *chunk[M]) units.Time {
 	c := first.connection
 	c.train = q.spareTrains.Get()
-	*c.train = train[M]{chunk: first, length: first.of.chunks - 1 - first.index, work: first.work, began: q.now, ready: c.hops[0].free}
+	*c.train = chunkTrain[M]{train{length: first.of.chunks - 1 - first.index, work: first.work, began: q.now, ready: c.hops[0].free}, first}
 	c.markPorts(c)
 	return c.train.leaves(c.train.length - 1)
 }
@@ -66,23 +94,18 @@ func (q *inOrder[M]) endTrain(c *connection[M]) units.Time {
 	q.spareTrains.Put(c.train)
 	c.train = nil
 	c.markPorts(nil)
-	gone := t.length - 1
-	switch {
-	case t.ready > q.now:
+	gone := t.gone(q.now)
+	if gone == 0 {
 		return t.ready
-	case t.leaves(gone-1) > q.now:
-		gone = int64((q.now-t.ready)/t.work) + 1
 	}
-	firstLeft, lastLeft, acknowledging := t.leaves(0), t.leaves(gone-1), q.acknowledging(t.work)
 	for i, h := range c.hops {
 		if i == 0 {
 			h.serve(longAgo, t.work.Times(gone))
 		} else {
-			h.serve(firstLeft-max(t.work, h.burst), t.work.Times(gone))
+			t.chargeLater(&h.workload, gone, h.burst)
 		}
 		if h.opposite != nil {
-			h.opposite.serve(firstLeft-h.burst, acknowledging.Times(gone-1))
-			h.opposite.serve(lastLeft-h.burst, acknowledging)
+			t.chargeOpposite(&h.opposite.workload, gone, h.burst, q.acknowledging(t.work))
 		}
 	}
 	t.chunk.index += gone
@@ -96,5 +119,5 @@ func (q *inOrder[M]) breakTrain(c *connection[M]) {
 	leaves := q.endTrain(c)
 	single := q.spareChunks.Get()
 	*single, whole.connection = *whole, nil
-	q.departures.Push(queue.Key(leaves), single)
+	q.departures.add(leaves, single)
 }
