@@ -2,8 +2,13 @@ package tracelog
 
 import (
 	"bytes"
+	"maps"
 	"os"
+	"slices"
+	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 )
 
 // The files of a released format are permanent. If this fails, mend the reader.
@@ -129,6 +134,43 @@ func TestOptionalAdditionsOfLaterReleasesAreSkipped(t *testing.T) {
 	for _, file := range [][]byte{[]byte(text), appendFrame(binary, endFrame, nil)} {
 		if got := must(readContent(t, file)).Ranks[0]; len(got) != 2 || got[0].String() != "0 barrier" {
 			t.Errorf("got %v", got)
+		}
+	}
+}
+
+// Each of these is there in both forms, as the release of its version wrote them.
+var everyCall = []string{"testdata/version1-calls", "testdata/version2-calls"}
+
+func TestEveryCallKeepsItsMeaning(t *testing.T) {
+	for _, name := range everyCall {
+		want := must(os.ReadFile(name + ".log"))
+		for _, path := range []string{name + ".log", name + ".plog"} {
+			log := must(Open(t.Context(), path))
+			defer log.Close()
+			var got strings.Builder
+			check(log.WriteText(&got))
+			if diff := cmp.Diff(string(want), got.String()); diff != "" {
+				t.Errorf("%s: %s", path, diff)
+			}
+		}
+	}
+}
+
+func TestFixturesHaveEveryFieldOfEveryCall(t *testing.T) {
+	var used [len(calls)]fieldSet
+	for _, name := range everyCall {
+		c := must(readContent(t, must(os.ReadFile(name+".plog"))))
+		streams := c.Ranks
+		for _, threads := range c.Threads {
+			streams = slices.AppendSeq(streams, maps.Values(threads))
+		}
+		for _, e := range slices.Concat(streams...) {
+			used[e.Call] |= e.given()
+		}
+	}
+	for call := Send; call.known(); call++ {
+		if missing := (calls[call].fields | hasSite) &^ used[call]; missing != 0 {
+			t.Errorf("no fixture has %v with %v; add one, and leave the others as they are", call, keyNames(missing))
 		}
 	}
 }

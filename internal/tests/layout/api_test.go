@@ -17,20 +17,27 @@ import (
 
 var update = flag.Bool("update", false, "add new names to the list of promises")
 
-const promises = "testdata/api.txt"
+// The first release's names are in a file of their own, which -update never writes.
+const promises, firstPromises = "testdata/api.txt", "testdata/api-first.txt"
 
-func TestExportedNamesKeepTheirPromises(t *testing.T) {
-	text, err := os.ReadFile(promises)
+func readLines(t *testing.T, path string) []string {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	promised, exported := slices.Collect(strings.Lines(string(text))), exportedNames(t)
+	return slices.Collect(strings.Lines(string(text)))
+}
+
+func TestExportedNamesKeepTheirPromises(t *testing.T) {
+	first, later, exported := readLines(t, firstPromises), readLines(t, promises), exportedNames(t)
 	if *update {
-		promised = slices.Compact(slices.Sorted(slices.Values(append(promised, exported...))))
-		if err := os.WriteFile(promises, []byte(strings.Join(promised, "")), 0o666); err != nil {
+		later = slices.Compact(slices.Sorted(slices.Values(append(later, exported...))))
+		later = slices.DeleteFunc(later, func(line string) bool { return slices.Contains(first, line) })
+		if err := os.WriteFile(promises, []byte(strings.Join(later, "")), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
+	promised := slices.Concat(first, later)
 	for _, line := range promised {
 		if !slices.Contains(exported, line) {
 			t.Errorf("no longer true: %s", line)
@@ -93,6 +100,9 @@ func describe(object types.Object) (lines []string) {
 	case *types.TypeName:
 		if fields, ok := object.Type().Underlying().(*types.Struct); ok {
 			add(" is struct")
+			if types.Comparable(object.Type()) { // a new slice or map would break ==
+				add(" is comparable")
+			}
 			for field := range fields.Fields() {
 				if field.Exported() {
 					add(".%s %v", field.Name(), field.Type())
