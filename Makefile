@@ -3,14 +3,23 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 # The packages that start goroutines, or are used from several.
 CONCURRENT := ./des/... ./mpishim/... $(addprefix ./internal/analysis/,sweep/... balance/... explain/...)
 
-.PHONY: help test race lint linter
+.PHONY: help test test-slow race lint linter
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 18
 
+# Tests run programs that go test's cache knows nothing of, hence -count. Vet is in lint.
+# Many tests wait on MPI or a browser, so more packages run at once than there are cores.
+define run-tests
+@log=$$(mktemp); go test -v -count=1 -vet=off -p $$(($$(getconf _NPROCESSORS_ONLN) + 1)) -timeout 15m $(1) >$$log 2>&1; status=$$?; \
+if [ $$status = 0 ]; then grep -aE '^ok' $$log; else grep -avE '^(=== | *--- PASS)' $$log; fi; \
+grep -aoE 'skipped: needs .*' $$log | sort | uniq -c; rm $$log; exit $$status
+endef
+
 test: ## Run the tests, and say what was skipped for want of MPI, SimGrid or a browser
-	@log=$$(mktemp); go test -v -timeout 15m ./... >$$log 2>&1; status=$$?; \
-	if [ $$status = 0 ]; then grep -aE '^ok' $$log; else grep -avE '^(=== | *--- PASS)' $$log; fi; \
-	grep -aoE 'skipped: needs .*' $$log | sort | uniq -c; rm $$log; exit $$status
+	$(call run-tests,-skip '^TestSlow' ./...)
+
+test-slow: ## Run the rest: the manual's commands, installs, archives and long runs on real MPI
+	$(call run-tests,-run '^TestSlow' $$(grep -rl --include='*_test.go' '^func TestSlow' . | xargs -n1 dirname | sort -u))
 
 race: ## Run the concurrent packages' tests under the race detector
 	go test -race -short $(CONCURRENT)
@@ -18,7 +27,6 @@ race: ## Run the concurrent packages' tests under the race detector
 lint: ## Check formatting, go.mod, types and lints, for every system and both back ends
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go mod tidy -diff
-	go build ./...
 	go vet ./...
 	GOOS=darwin go build ./cmd/puppet-sim ./mpishim
 	GOOS=windows go build ./cmd/puppet-sim ./mpishim

@@ -23,46 +23,44 @@ func TestMeasuringWithoutMPISaysHowToGetIt(t *testing.T) {
 	}
 }
 
-// Each MPI must get the program built by its own compiler.
-func TestMeasuringWithALauncher(t *testing.T) {
+func TestMeasuringWithALauncher(t *testing.T) { measureWith(t, "mpirun.openmpi", "library openmpi-4") }
+
+// Each MPI must get the program built by its own compiler. MPICH's ranks never give up
+// their cores, so this crawls beside other tests.
+func TestSlowMeasuringWithAnotherMPI(t *testing.T) { measureWith(t, "mpirun.mpich", "library mpich-4") }
+
+func measureWith(t *testing.T, launcher, library string) {
 	testenv.UseMPI(t)
-	for launcher, library := range map[string]string{"mpirun.openmpi": "library openmpi-4", "mpirun.mpich": "library mpich-4"} {
-		t.Run(launcher, func(t *testing.T) {
-			testenv.Need(t, launcher)
-			t.Chdir(t.TempDir())
-			var measured, fitted, stderr strings.Builder
-			command := measureCommand{Table: "table.csv", MaxSize: maxSize(64 * units.KiB), Batches: 3, Launcher: []string{launcher, "-n", "2"}}
-			if err := command.Run(t.Context(), &cli.Console{Out: &measured, Err: &stderr}); err != nil {
-				t.Fatalf("%v: %s", err, &stderr)
-			}
-			for _, want := range []string{library, "sharing in-order", "\neager-limit ", "\nprogress "} {
-				if !strings.Contains(measured.String(), want) || !strings.Contains(stderr.String(), "Replayed on this model") {
-					t.Errorf("want %q and the error of the fit in\n%s%s", want, &measured, &stderr)
-				}
-			}
-			if left, _ := filepath.Glob("*"); len(left) != 1 {
-				t.Errorf("the working folder holds %q", left)
-			}
-			if err := (&fitCommand{Files: []string{"table.csv"}}).Run(t.Context(), &cli.Console{Out: &fitted, Err: &stderr}); err != nil {
-				t.Fatal(err)
-			}
-			_, first, _ := strings.Cut(measured.String(), "\n")
-			if _, again, _ := strings.Cut(fitted.String(), "\n"); again != first {
-				t.Errorf("the table that was kept gives\n%s\nin place of\n%s", again, first)
-			}
-		})
+	testenv.Need(t, launcher)
+	t.Chdir(t.TempDir())
+	var measured, fitted, stderr strings.Builder
+	command := measureCommand{Table: "table.csv", MaxSize: maxSize(64 * units.KiB), Batches: 3, Launcher: []string{launcher, "-n", "2"}}
+	if err := command.Run(t.Context(), &cli.Console{Out: &measured, Err: &stderr}); err != nil {
+		t.Fatalf("%v: %s", err, &stderr)
+	}
+	for _, want := range []string{library, "sharing in-order", "\neager-limit ", "\nprogress "} {
+		if !strings.Contains(measured.String(), want) || !strings.Contains(stderr.String(), "Replayed on this model") {
+			t.Errorf("want %q and the error of the fit in\n%s%s", want, &measured, &stderr)
+		}
+	}
+	if left, _ := filepath.Glob("*"); len(left) != 1 {
+		t.Errorf("the working folder holds %q", left)
+	}
+	if err := (&fitCommand{Files: []string{"table.csv"}}).Run(t.Context(), &cli.Console{Out: &fitted, Err: &stderr}); err != nil {
+		t.Fatal(err)
+	}
+	_, first, _ := strings.Cut(measured.String(), "\n")
+	if _, again, _ := strings.Cut(fitted.String(), "\n"); again != first {
+		t.Errorf("the table that was kept gives\n%s\nin place of\n%s", again, first)
 	}
 }
 
-func TestMeasuringOverOpenMPI(t *testing.T) {
+func TestSlowMeasuringOverOpenMPI(t *testing.T) {
 	mpirun := testenv.Need(t, "mpirun.openmpi")
 	testenv.NeedLibrary(t, "mpi-c")
 	testenv.UseMPI(t)
 	dir := t.TempDir()
-	binary, modelFile := filepath.Join(dir, "puppet-eval"), filepath.Join(dir, "link.model")
-	if output, err := exec.Command("go", "build", "-tags", "mpi", "-o", binary).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
+	binary, modelFile := filepath.Join(testenv.Build(t, "mpi", "cmd/puppet-eval"), "puppet-eval"), filepath.Join(dir, "link.model")
 	const eagerLimit = 10_000 // with Open MPI's header
 	measure := func(ranks, output string) (string, error) {
 		text, err := exec.Command(mpirun, "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_eager_limit", strconv.Itoa(eagerLimit),

@@ -23,26 +23,32 @@ import (
 
 var commandNames = []string{"puppet-sim", "puppet-eval", "combine-logs"}
 
-func TestDistForThisSystem(t *testing.T) {
-	if testing.Short() {
-		t.Skip("skipped: compiles every package anew, without paths")
-	}
+var thisSystem = target{runtime.GOOS, runtime.GOARCH}
+
+// documents returns all that a target's archive has but its commands.
+func documents(t *testing.T, built target) fs.FS {
+	dir := t.TempDir()
+	t.Chdir(testenv.Root(t))
+	check(t, copyDocuments(t.Context(), built, dir))
+	return os.DirFS(dir)
+}
+
+func TestSlowDistForThisSystem(t *testing.T) {
 	testenv.Need(t, "make")
 	sh := newShell(t, clone(t), t.TempDir())
-	host := target{runtime.GOOS, runtime.GOARCH}
-	folder := "puppet_v1.2.3_" + host.system + "_" + host.processor
-	sh.must("make dist VERSION=v1.2.3 TARGETS=" + host.String())
+	folder := "puppet_v1.2.3_" + thisSystem.system + "_" + thisSystem.processor
+	sh.must("make dist VERSION=v1.2.3 TARGETS=" + thisSystem.String())
 	sh.must("cd dist && tar -xzf " + folder + ".tar.gz")
-	checkContents(t, os.DirFS(sh.dir()), folder, host, "")
+	checkContents(t, os.DirFS(sh.dir()), folder, thisSystem, "")
 	for _, name := range commandNames {
 		sh.must(folder+"/bin/"+name+" --version", name+" v1.2.3")
 	}
 	sh.must(folder+"/bin/puppet-sim run -n 2 -- go run ../examples/halo -steps 2", "Predicted time ...")
 }
 
-// TestDistForOtherSystems packs empty commands: the real ones take a minute to
+// TestSlowDistForOtherSystems packs empty commands: the real ones take a minute to
 // compile for each system, and make lint checks that they do.
-func TestDistForOtherSystems(t *testing.T) {
+func TestSlowDistForOtherSystems(t *testing.T) {
 	testenv.Need(t, "make")
 	sh := newShell(t, clone(t), t.TempDir())
 	for _, name := range commandNames {
@@ -67,13 +73,13 @@ func TestDistForOtherSystems(t *testing.T) {
 
 func checkContents(t *testing.T, files fs.FS, folder string, built target, suffix string) {
 	t.Helper()
-	for _, name := range []string{"LICENSE", "README.md", "docs/tutorial.md", "docs/images/report.png"} {
-		if _, err := fs.Stat(files, folder+"/"+name); err != nil {
-			t.Error(err)
-		}
+	files, err := fs.Sub(files, folder)
+	check(t, err)
+	for _, err := range deadLinks(t, files) {
+		t.Error(err)
 	}
 	for _, name := range commandNames {
-		program, err := fs.ReadFile(files, folder+"/bin/"+name+suffix)
+		program, err := fs.ReadFile(files, "bin/"+name+suffix)
 		check(t, err)
 		info, err := buildinfo.Read(bytes.NewReader(program))
 		check(t, err)
@@ -82,6 +88,7 @@ func checkContents(t *testing.T, files fs.FS, folder string, built target, suffi
 				t.Errorf("%s for %s was not built with %s=%s", name, built, key, value)
 			}
 		}
+		checkLicences(t, files, info)
 		if bytes.Contains(program, []byte(scratch)) {
 			t.Errorf("%s for %s holds the path of the clone", name, built)
 		}

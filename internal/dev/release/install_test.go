@@ -12,13 +12,13 @@ import (
 // installPage is run a section at a time, since each needs its own surroundings.
 const installPage = "docs/install.md"
 
-func TestInstallPage(t *testing.T) {
+func TestSlowInstallPage(t *testing.T) {
 	sections := map[string]func(*testing.T, page){
 		"From a clone":    testFromClone,
 		"Through replace": testReplace,
 		"Through git":     testGit,
 	}
-	p := readPage(t, installPage)
+	p := readPage(t, checkout(t), installPage)
 	for _, b := range p.blocks {
 		if b.language == "sh" && sections[b.heading] == nil {
 			t.Errorf("no test runs the commands under %q", b.heading)
@@ -89,7 +89,7 @@ func predictsOwnProgram(sh *shell) {
 	sh.must("puppet-sim run -n 3 -- go run .", "Speedup 2.00 on 3 ranks...")
 }
 
-func TestCommandsNeedNoClone(t *testing.T) {
+func TestSlowCommandsNeedNoClone(t *testing.T) {
 	sh := newShell(t, t.TempDir(), installed(t))
 	if _, err := os.Stat(filepath.Join(scratch, "home", "puppet")); err == nil {
 		t.Fatal("the clone is still there")
@@ -136,7 +136,7 @@ int main(void) {
 }
 `
 
-func TestCRecorderNeedsNoClone(t *testing.T) {
+func TestSlowCRecorderNeedsNoClone(t *testing.T) {
 	sh := newShell(t, t.TempDir(), installed(t))
 	sh.need("mpicc, mpirun")
 	sh.save("ping.c", cProgram)
@@ -144,9 +144,9 @@ func TestCRecorderNeedsNoClone(t *testing.T) {
 	sh.must("puppet-sim run -- mpirun -n 2 ./ping", "Messages 1, carrying 100 B")
 }
 
-func TestReadmeNeedsOnlyGo(t *testing.T) {
+func TestSlowReadmeNeedsOnlyGo(t *testing.T) {
 	sh := inClone(t)
-	readme := readPage(t, "README.md")
+	readme := readPage(t, checkout(t), "README.md")
 	for _, b := range readme.blocks {
 		if b.language != "sh" {
 			continue

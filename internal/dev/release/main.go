@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 
@@ -22,6 +21,7 @@ import (
 
 const (
 	outputDir     = "dist"
+	commands      = "./cmd/..."
 	commandDir    = "bin" // in an archive
 	versionSymbol = "github.com/puppet-sim/puppet/internal/command/cli.version"
 )
@@ -75,7 +75,7 @@ func (r *release) pack(ctx context.Context, t target) (name string, sum []byte, 
 	if err := r.build(ctx, t, filepath.Join(stage, folder, commandDir)); err != nil {
 		return "", nil, err
 	}
-	if err := copyDocuments(filepath.Join(stage, folder)); err != nil {
+	if err := copyDocuments(ctx, t, filepath.Join(stage, folder)); err != nil {
 		return "", nil, err
 	}
 	name, write := folder+".tar.gz", writeTarGz
@@ -92,25 +92,16 @@ func (r *release) pack(ctx context.Context, t target) (name string, sum []byte, 
 // build compiles the commands into dir. They need no C library, and hold no
 // path of this machine.
 func (r *release) build(ctx context.Context, t target, dir string) error {
-	build := exec.CommandContext(ctx, "go", "build", "-trimpath",
-		"-ldflags", "-s -w -X "+versionSymbol+"="+r.Version, "-o", dir+string(filepath.Separator), "./cmd/...")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.processor)
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, bytes.TrimSpace(output))
-	}
-	return nil
+	_, err := t.goTool(ctx, "build", "-trimpath", "-ldflags", "-s -w -X "+versionSymbol+"="+r.Version, "-o", dir+string(filepath.Separator), commands)
+	return err
 }
 
-// copyDocuments puts the licence and the manual in dir.
-func copyDocuments(dir string) error {
-	for _, name := range []string{"LICENSE", "README.md"} {
-		text, err := os.ReadFile(name)
-		if err != nil {
-			return err
-		}
-		if err := os.WriteFile(filepath.Join(dir, name), text, 0o666); err != nil {
+// copyDocuments puts the manual and all the licences in dir.
+func copyDocuments(ctx context.Context, t target, dir string) error {
+	for _, name := range []string{"LICENSE", "README.md", "docs"} {
+		if err := copyOnce(name, filepath.Join(dir, name)); err != nil {
 			return err
 		}
 	}
-	return os.CopyFS(filepath.Join(dir, "docs"), os.DirFS("docs"))
+	return copyLicences(ctx, t, filepath.Join(dir, licenceDir))
 }

@@ -19,12 +19,23 @@ var scratch string
 
 func TestMain(m *testing.M) {
 	var err error
-	if scratch, err = os.MkdirTemp("", "release-test-"); err != nil {
+	if scratch, err = makeScratch(); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 	defer os.RemoveAll(scratch)
 	m.Run()
+}
+
+// makeScratch takes the same name on every run if it is free, since Go compiles a
+// package anew for each path.
+func makeScratch() (string, error) {
+	for i := 0; ; i++ {
+		dir := filepath.Join(os.TempDir(), fmt.Sprint("puppet-release-test-", i))
+		if err := os.Mkdir(dir, 0o700); !errors.Is(err, fs.ErrExist) {
+			return dir, err
+		}
+	}
 }
 
 // clone copies the working tree, uncommitted changes included, and deletes the

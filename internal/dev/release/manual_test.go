@@ -10,10 +10,10 @@ import (
 	"github.com/puppet-sim/puppet/internal/tests/testenv"
 )
 
-// TestManual types each page's commands into a new clone. The last section of
+// TestSlowManual types each page's commands into a new clone. The last section of
 // docs/install.md gives the rules.
-func TestManual(t *testing.T) {
-	for _, p := range manual(t) {
+func TestSlowManual(t *testing.T) {
+	for _, p := range manual(t, checkout(t)) {
 		if p.name == installPage || !p.hasCommands() {
 			continue
 		}

@@ -1,8 +1,8 @@
 package main
 
 import (
+	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -37,23 +37,24 @@ func (b block) text() string {
 	return text.String()
 }
 
-// manual returns the README and every page of docs/.
-func manual(t *testing.T) []page {
+// checkout returns the files of the working tree.
+func checkout(t *testing.T) fs.FS { return os.DirFS(testenv.Root(t)) }
+
+// manual returns the README and every page of docs/, of a checkout or an archive.
+func manual(t *testing.T, files fs.FS) []page {
 	t.Helper()
-	entries, err := os.ReadDir(filepath.Join(testenv.Root(t), "docs"))
+	names, err := fs.Glob(files, "docs/*.md")
 	check(t, err)
-	pages := []page{readPage(t, "README.md")}
-	for _, entry := range entries {
-		if filepath.Ext(entry.Name()) == ".md" {
-			pages = append(pages, readPage(t, "docs/"+entry.Name()))
-		}
+	pages := []page{readPage(t, files, "README.md")}
+	for _, name := range names {
+		pages = append(pages, readPage(t, files, name))
 	}
 	return pages
 }
 
-func readPage(t *testing.T, name string) page {
+func readPage(t *testing.T, files fs.FS, name string) page {
 	t.Helper()
-	content, err := os.ReadFile(filepath.Join(testenv.Root(t), name))
+	content, err := fs.ReadFile(files, name)
 	check(t, err)
 	p := page{name: name}
 	var open *block

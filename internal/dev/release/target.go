@@ -1,7 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"os"
+	"os/exec"
 	"strings"
 )
 
@@ -17,4 +20,16 @@ func (t *target) UnmarshalText(text []byte) error {
 		return fmt.Errorf("%q is not a target: write a system and a processor, as in linux/amd64", text)
 	}
 	return nil
+}
+
+// goTool returns what the go command prints for this target.
+func (t target) goTool(ctx context.Context, arguments ...string) (string, error) {
+	var complaints strings.Builder
+	cmd := exec.CommandContext(ctx, "go", arguments...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.processor), &complaints
+	output, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("go %s: %w\n%s", arguments[0], err, strings.TrimSpace(complaints.String()))
+	}
+	return strings.TrimSpace(string(output)), nil
 }

@@ -143,7 +143,7 @@ func installed(t *testing.T, library Library) realMPI {
 	return m
 }
 
-func TestLibrariesSendWhatTheRealOnesDo(t *testing.T) {
+func TestSlowLibrariesSendWhatTheRealOnesDo(t *testing.T) {
 	counts, sizes := grid(t)
 	for _, library := range []Library{OpenMPI4, MPICH4} {
 		t.Run(library.String(), func(t *testing.T) {
@@ -156,7 +156,7 @@ func TestLibrariesSendWhatTheRealOnesDo(t *testing.T) {
 }
 
 // Open MPI chooses these only on more ranks than a test can start, so it is told to.
-func TestOpenMPIsAlgorithmsForManyRanks(t *testing.T) {
+func TestSlowOpenMPIsAlgorithmsForManyRanks(t *testing.T) {
 	mpi := installed(t, OpenMPI4)
 	t.Setenv("OMPI_MCA_coll_tuned_use_dynamic_rules", "1")
 	for routine, number := range map[string]string{"barrier": "6", "bcast": "4", "reduce": "6", "allreduce": "2", "allgather": "5"} {

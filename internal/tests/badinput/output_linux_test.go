@@ -114,7 +114,6 @@ func (d desk) signalMidway(command string, signal syscall.Signal) (status int) {
 }
 
 func TestSignalsLeaveNothing(t *testing.T) {
-	d := withOldOutputs(t)
 	const replay = "puppet-sim long --trace fifo.trf --trace old.json --trace old.paje.gz --trace new.trf --report old.html"
 	for _, c := range []struct {
 		command string
@@ -124,15 +123,19 @@ func TestSignalsLeaveNothing(t *testing.T) {
 		{replay, syscall.SIGINT, 130},
 		{replay, syscall.SIGTERM, 130},
 		{replay, syscall.SIGKILL, -1},
+		{"sh -c '" + capMemory + "exec " + replay + "'", syscall.SIGINT, 130}, // through the supervisor
 		{record + " --log old.plog --report old.html -- sh -c 'mergesort -n 100; echo >fifo.trf; exec sleep 60'", syscall.SIGINT, 130},
 		{"combine-logs --text long -o fifo.trf", syscall.SIGINT, 130},
 		{traffic + "000000 --csv old.csv --plot old.svg --debug 1 2>fifo.trf", syscall.SIGINT, 130},
 		{"nohup puppet-sim long --trace fifo.trf", syscall.SIGHUP, 0},
 	} {
-		d.changesNothing(c.signal.String(), func() {
-			if status := d.signalMidway(c.command, c.signal); status != c.status {
-				t.Errorf("%s, %v: status %d, want %d", c.command, c.signal, status, c.status)
-			}
+		t.Run(c.signal.String(), func(t *testing.T) {
+			d := withOldOutputs(t)
+			d.changesNothing(c.signal.String(), func() {
+				if status := d.signalMidway(c.command, c.signal); status != c.status {
+					t.Errorf("%s, %v: status %d, want %d", c.command, c.signal, status, c.status)
+				}
+			})
 		})
 	}
 }

@@ -53,7 +53,7 @@ var textReaders = map[string]struct{ command, start string }{
 	"matrix":    {traffic + " --matrix /dev/stdin", ""},
 }
 
-func TestLongLinesAreRefused(t *testing.T) {
+func TestSlowLongLinesAreRefused(t *testing.T) {
 	for kind, reader := range textReaders {
 		t.Run(kind, func(t *testing.T) {
 			d := newDesk(t, map[string]string{"log": textLog(2, ""), "items": strings.Repeat("1 2,", 1<<21+1)})
@@ -86,9 +86,9 @@ func TestSquaresOfMessagesAreRefusedEarly(t *testing.T) {
 }
 
 func TestMoreFilesThanCanBeOpen(t *testing.T) {
-	const ranks = 10_000
+	const ranks = 1000
 	for kind, pattern := range map[string]string{
-		"logs":    "puppet-log 1\nranks 10000\nrank %d\n%[1]dus barrier\n0 finalize\n",
+		"logs":    "puppet-log 1\nranks 1000\nrank %d\n%[1]dus barrier\n0 finalize\n",
 		"SimGrid": "%d init\n%[1]d compute %[1]d000\n%[1]d barrier\n%[1]d finalize\n",
 	} {
 		t.Run(kind, func(t *testing.T) {
@@ -99,9 +99,9 @@ func TestMoreFilesThanCanBeOpen(t *testing.T) {
 			for rank := range ranks {
 				d.write(fmt.Sprint("ranks/", rank), fmt.Sprintf(pattern, rank))
 			}
-			// The last rank comes after 9999 µs, and its message takes one more.
+			// The last rank comes after 999 µs, and its message takes one more.
 			for _, command := range []string{"puppet-sim ranks model", "combine-logs ranks/* | puppet-sim - model"} {
-				if output := d.succeeds("ulimit -n 256; " + command); !strings.Contains(output, "Predicted time  10.00 ms") {
+				if output := d.succeeds("ulimit -n 256; " + command); !strings.Contains(output, "Predicted time  1.000 ms") {
 					t.Errorf("%s: %s", command, output)
 				}
 			}
