@@ -29,21 +29,39 @@ var sizeUnits = []unit{
 
 // ParseBytes reads a size such as "1500", "64kB" or "1.5 MiB".
 func ParseBytes(text string) (Bytes, error) {
+	if err := refuseThousands(text); err != nil {
+		return 0, err
+	}
 	n, scale, err := parseQuantity(text, "size", sizeUnits, 1)
 	if err != nil {
 		return 0, err
 	}
 	size, exact, ok := n.times(scale)
-	whole, fraction, _ := strings.Cut(strings.TrimRight(strings.TrimSpace(text), " bB"), ".")
 	switch {
 	case !ok || Bytes(size) == Unlimited:
 		return 0, fmt.Errorf("size %s is past the limit of 63 bits", suggest.Quote(text))
-	case scale == 1 && couldBeThousands(whole, fraction) && strings.Trim(fraction, "0123456789") == "":
-		return 0, fmt.Errorf("the point in size %s may mark thousands; write the bytes with no mark", suggest.Quote(text))
 	case !exact && scale == 1:
 		return 0, fmt.Errorf("size %s is not a whole number of bytes", suggest.Quote(text))
 	}
 	return Bytes(size), nil
+}
+
+// refuseThousands refuses plain bytes such as "1,024" or "9.000". Bytes have no
+// fraction, so there is only one way to mend them.
+func refuseThousands(text string) error {
+	whole, rest := leadingDigits(strings.TrimPrefix(strings.TrimSpace(text), "+"))
+	if rest == "" || rest[0] != '.' && rest[0] != ',' {
+		return nil
+	}
+	mark := "point"
+	if rest[0] == ',' {
+		mark = "comma"
+	}
+	fraction, name := leadingDigits(rest[1:])
+	if scale, _ := scaleOf(strings.TrimSpace(name), sizeUnits, 1); scale != 1 || !couldBeThousands(whole, fraction) {
+		return nil
+	}
+	return fmt.Errorf("the %s in size %s may mark thousands; write the bytes with no mark, as in %s%s", mark, suggest.Quote(text), whole, fraction)
 }
 
 // Plus adds two non-negative sizes, stopping at Unlimited.

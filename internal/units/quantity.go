@@ -117,19 +117,19 @@ func splitQuantity(text, what string) (n decimal, unitName string, err error) {
 	}
 	whole, s := leadingDigits(s)
 	var fraction string
-	if s != "" && (s[0] == '.' || s[0] == ',') {
-		comma := s[0] == ','
+	comma := strings.HasPrefix(s, ",")
+	if comma || strings.HasPrefix(s, ".") {
 		fraction, s = leadingDigits(s[1:])
-		if comma && couldBeThousands(whole, fraction) {
-			return n, "", fmt.Errorf("the comma in %s could be a decimal comma or mark thousands; write %s.%s or %[2]s%[3]s",
-				suggest.Quote(text), whole, fraction)
-		}
 	}
 	if whole == "" && fraction == "" {
 		return n, "", fmt.Errorf("%s is not a %s", suggest.Quote(text), what)
 	}
 	if s != "" && (s[0] == '.' || s[0] == ',') {
 		return n, "", fmt.Errorf("%s has more than one point or comma; write one number, with no mark for thousands", suggest.Quote(text))
+	}
+	if comma && couldBeThousands(whole, fraction) {
+		return n, "", fmt.Errorf("the comma in %s could be a decimal comma or mark thousands; write %s.%s%s or %[2]s%[3]s%[4]s",
+			suggest.Quote(text), whole, fraction, s)
 	}
 	if digits, _ := leadingDigits(strings.TrimSpace(s)); digits != "" {
 		return n, "", fmt.Errorf("%s has a blank among its digits; write one number, with no mark for thousands", suggest.Quote(text))
