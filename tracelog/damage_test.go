@@ -2,6 +2,8 @@ package tracelog
 
 import (
 	"bytes"
+	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"os"
 	"slices"
@@ -170,11 +172,32 @@ func FuzzText(f *testing.F) {
 
 func FuzzFrames(f *testing.F) {
 	f.Add(encode(longContent(30), 0, 1))
+	f.Add(must(os.ReadFile("testdata/version1.plog")))
 	f.Add(must(os.ReadFile("testdata/version2.plog")))
-	f.Fuzz(func(t *testing.T, file []byte) { survives(t, file) })
+	f.Fuzz(func(t *testing.T, file []byte) {
+		survives(t, file)
+		survives(t, resealed(file))
+	})
 }
 
-// FuzzChunk reaches past the checksums, which stop most of what FuzzFrames tries.
+// resealed returns a binary log with true checksums, so that damage reaches into its frames.
+func resealed(file []byte) (sealed []byte) {
+	preamble := len(appendPreamble(nil, version1))
+	for len(file) > 0 {
+		length, width := binary.Uvarint(file[1:])
+		switch start := 1 + width; {
+		case file[0] == magic[0] && len(file) >= preamble:
+			sealed, file = append(sealed, file[:preamble]...), file[preamble:]
+		case width > 0 && length < maxFrame && start+int(length)+crc32.Size <= len(file):
+			sealed, file = appendFrame(sealed, frameKind(file[0]), file[start:][:length]), file[start+int(length)+crc32.Size:]
+		default:
+			return append(sealed, file...)
+		}
+	}
+	return sealed
+}
+
+// FuzzChunk changes entries freely, where FuzzFrames must keep a frame's length.
 func FuzzChunk(f *testing.F) {
 	f.Add([]byte{0, byte(Send) | flagCompute | flagNonblocking | flagMore, flagBytes, 8, 9, 0, byte(Wait), 1, byte(Region), 1, 'x', byte(Finalize)})
 	f.Add([]byte{0, longCall | flagMore, byte(Work), 0x80 | flagSite, 1, 3, cpuTag, 2, 4, 5, 0, byte(Finalize)})
