@@ -182,7 +182,7 @@ func FuzzFrames(f *testing.F) {
 
 // resealed returns a binary log with true checksums, so that damage reaches into its frames.
 func resealed(file []byte) (sealed []byte) {
-	preamble := len(appendPreamble(nil, version1))
+	const preamble = len(magic) + 2
 	for len(file) > 0 {
 		length, width := binary.Uvarint(file[1:])
 		switch start := 1 + width; {

@@ -3,7 +3,6 @@ package scale
 import (
 	"context"
 	"errors"
-	"math"
 
 	"github.com/puppet-sim/puppet/internal/analysis/scale/pattern"
 )
@@ -20,21 +19,6 @@ type Check struct {
 
 // Miss returns a method's error, as a fraction of the time.
 func (c Check) Miss(method Method) float64 { return c.Predicted[method]/c.Seconds - 1 }
-
-// leastMiss keeps a lucky check from promising too much.
-var leastMiss = map[Method]float64{Generated: 0.01, Fitted: 0.05}
-
-// spread returns the factor by which a run's time may be off, either way. The check's error
-// is compounded for each time that the check's own step fits into the distance.
-func (c Check) spread(r Run) float64 {
-	if r.Method == Recorded {
-		return 1
-	}
-	miss := max(math.Abs(math.Log1p(c.Miss(r.Method))), leastMiss[r.Method])
-	steps := math.Log(float64(r.Ranks)/float64(c.Ranks)) / math.Log(float64(c.Ranks)/float64(c.From))
-	const widest = 1e3
-	return min(math.Exp(miss*max(steps, 1)), widest)
-}
 
 func (p *predictor) checkItself(ctx context.Context) error {
 	n := len(p.logs) - 1

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 
@@ -17,6 +18,9 @@ import (
 
 // hopelessCalls would take hours, and tens of gigabytes of disk.
 const hopelessCalls = 5e9
+
+// manyRanks take hundreds of megabytes to replay.
+const manyRanks = 100_000
 
 // extrapolate generates a run's log and replays it. If that cannot be done, the error is a
 // [pattern.Irregular]. Only the last run is kept and explained.
@@ -36,20 +40,52 @@ func (p *predictor) extrapolate(ctx context.Context, grid pattern.Grid, last boo
 	if replayed.Size() > hopelessCalls {
 		return Run{}, pattern.Irregular(fmt.Sprintf("the log of %d ranks would have %.0e calls and pieces, too many to replay", grid.Ranks(), replayed.Size()))
 	}
-	run, err := p.generateAndReplay(ctx, replayed, keep, last && p.Explain)
-	if run.Grid = grid; err != nil || excerpt == nil {
-		return run, err
+	if excerpt == nil {
+		return p.generateAndReplay(ctx, whole, keep, last && p.Explain)
+	}
+	run, err := p.replayExcerpt(ctx, excerpt, last && p.Explain)
+	if err != nil {
+		return Run{}, err
+	}
+	p.Assumptions = append(p.Assumptions, fmt.Sprintf("on %d ranks, %d of the main loop's %d passes were replayed, and the rest take as long each; -o replays them all",
+		run.Ranks, excerpt.Kept, excerpt.Passes))
+	run.excerptMiss, err = p.tryExcerpt(ctx, p.mostCalls/whole.Size())
+	return run, err
+}
+
+func (p *predictor) replayExcerpt(ctx context.Context, excerpt *pattern.Excerpt, explains bool) (Run, error) {
+	run, err := p.generateAndReplay(ctx, excerpt.Longer, nil, explains)
+	if err != nil {
+		return Run{}, err
 	}
 	shorter, err := p.generateAndReplay(ctx, excerpt.Shorter, nil, false)
 	run.Seconds = excerpt.Extend(shorter.Seconds, run.Seconds)
 	run.Messages = int64(math.Round(excerpt.Extend(float64(shorter.Messages), float64(run.Messages))))
 	run.Bytes = des.Bytes(math.Round(excerpt.Extend(float64(shorter.Bytes), float64(run.Bytes))))
-	p.Assumptions = append(p.Assumptions, fmt.Sprintf("on %d ranks, %d of the main loop's %d passes were replayed, and the rest take as long each; -o replays them all",
-		run.Ranks, excerpt.Kept, excerpt.Passes))
 	return run, err
 }
 
+// tryExcerpt returns the factor by which an excerpt of some share of the run misses the whole, on
+// the largest log's ranks.
+func (p *predictor) tryExcerpt(ctx context.Context, share float64) (float64, error) {
+	largest := p.Recorded[len(p.Recorded)-1]
+	whole := p.program.On(largest.Grid)
+	excerpt := whole.Excerpt(share * whole.Size())
+	if excerpt == nil {
+		return 1, nil
+	}
+	run, err := p.replayExcerpt(ctx, excerpt, false)
+	if err != nil {
+		return 0, err
+	}
+	truth, err := p.generateAndReplay(ctx, whole, nil, false)
+	return missOf(run.Seconds, truth.Seconds), err
+}
+
 func (p *predictor) generateAndReplay(ctx context.Context, run *pattern.Run, keep io.Writer, explains bool) (Run, error) {
+	if run.Ranks() > manyRanks {
+		defer debug.FreeOSMemory() // or the next replay's memory comes on top of this one's
+	}
 	log, err := p.generate(ctx, run, keep)
 	if err != nil {
 		return Run{}, err
@@ -66,7 +102,9 @@ func (p *predictor) generateAndReplay(ctx context.Context, run *pattern.Run, kee
 		defer finish()
 		p.Explanation, err = explain.Analyze(ctx, log, p.machine, result, explain.Options{Threads: p.Threads, Progress: show})
 	}
-	return runOf(result, Generated), err
+	predicted := p.runOf(log, result, Generated)
+	predicted.Grid = run.Shape()
+	return predicted, err
 }
 
 // generate streams a run's log to a working file, and to keep unless that is nil.

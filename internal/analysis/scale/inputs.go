@@ -30,7 +30,7 @@ func (p *predictor) checkCounts() error {
 	for _, ranks := range p.Ranks {
 		switch largest := ranksOf(p.largest()); {
 		case ranks <= largest:
-			return fmt.Errorf("cannot predict %s: the count must be above the largest log's, which is %d", summary.Count(ranks, "rank"), largest)
+			return fmt.Errorf("cannot predict %s: a count must be above the largest log's, which is %d, and have no mark for thousands", summary.Count(ranks, "rank"), largest)
 		case ranks > tracelog.MaxRanks:
 			return fmt.Errorf("%d ranks are past the limit of %d", ranks, tracelog.MaxRanks)
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/puppet-sim/puppet/internal/dev/workload"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -90,6 +91,20 @@ func binomialUpAndDown(ranks int) source {
 				emit(send(me+bit, 100))
 			}
 		}
+	})
+}
+
+func probingTree(ranks int) source {
+	return repeating(ranks, func(me, all rank, emit func(entry)) {
+		bit := rank(1)
+		for ; bit < all && me&bit == 0; bit *= 2 {
+			emit(entry{Call: tracelog.Probe, From: me + bit})
+			emit(recv(me + bit))
+		}
+		if me > 0 {
+			emit(send(me-bit, 8000))
+		}
+		emit(entry{Call: tracelog.Allreduce, Bytes: 8})
 	})
 }
 
@@ -187,6 +202,105 @@ func lopsided(ranks int) source {
 			e.Compute = 32_000 * microsecond / tracelog.Time(all)
 		}
 		emit(e)
+	})
+}
+
+// serialOnRoot has rank 0 alone compute for 5 ms, on any number of ranks.
+func serialOnRoot(ranks int) source {
+	return repeating(ranks, func(me, _ rank, emit func(entry)) {
+		emit(entry{Call: tracelog.Allreduce, Bytes: 8})
+		e := entry{Call: tracelog.Bcast, Bytes: 8}
+		if me == 0 {
+			e.Compute = 5000 * microsecond
+		}
+		emit(e)
+	})
+}
+
+// busyDiagonal has the ranks on a square's diagonal divide some work among themselves.
+func busyDiagonal(side int) source {
+	return repeating(side*side, func(me, _ rank, emit func(entry)) {
+		n := rank(side)
+		emit(entry{Call: tracelog.Sendrecv, To: me%n*n + me/n, From: me%n*n + me/n, Bytes: 800})
+		e := entry{Call: tracelog.Allreduce, Bytes: 8}
+		if me/n == me%n {
+			e.Compute = 60_000 * microsecond / tracelog.Time(side)
+		}
+		emit(e)
+	})
+}
+
+func sleep(time tracelog.Time) entry {
+	return entry{Call: tracelog.Blocked, Detail: &tracelog.Detail{Time: time}}
+}
+
+// chance returns the same draws for one rank of one run each time, and others for any other.
+func chance(me, all rank) *rand.Rand { return rand.New(rand.NewPCG(uint64(me), uint64(all))) }
+
+// sleepy has rank 0 wait 2 ms for a file in each step, and any rank for a moment anywhere.
+func sleepy(ranks int) source {
+	return repeating(ranks, func(me, all rank, emit func(entry)) {
+		random := chance(me, all)
+		for _, e := range [...]entry{{Call: tracelog.Allreduce, Bytes: 8}, {Call: tracelog.Bcast, Bytes: 8}} {
+			if e.Call == tracelog.Bcast && me == 0 {
+				emit(sleep(2000 * microsecond))
+			}
+			if random.IntN(3) == 0 {
+				emit(sleep(microsecond))
+			}
+			emit(e)
+		}
+	})
+}
+
+// threaded has work on two threads, logged in one piece or two, and on some ranks a little beside a call.
+func threaded(ranks int) source {
+	return repeating(ranks, func(me, all rank, emit func(entry)) {
+		random := chance(me, all)
+		pieces := 1 + random.IntN(2)
+		cpu := 128_000 * microsecond / tracelog.Time(ranks*pieces)
+		for range pieces {
+			emit(entry{Call: tracelog.Work, Detail: &tracelog.Detail{CPU: []tracelog.Time{cpu, cpu / 2}}})
+		}
+		beside := random.IntN(2) == 0
+		if beside {
+			emit(entry{Call: tracelog.Work, Nonblocking: true, Detail: &tracelog.Detail{CPU: []tracelog.Time{microsecond}}})
+		}
+		emit(entry{Call: tracelog.Allreduce, Bytes: 8})
+		if beside {
+			emit(entry{Call: tracelog.Wait, Requests: []tracelog.Request{0}})
+		}
+	})
+}
+
+// polling swaps with both neighbours in a ring, and polls as it goes, with varying luck.
+func polling(ranks int) source {
+	return repeating(ranks, func(me, all rank, emit func(entry)) {
+		random, left, right := chance(me, all), (me+all-1)%all, (me+1)%all
+		open := []tracelog.Request{0, 1, 2, 3}
+		poll := func(request tracelog.Request) {
+			if random.IntN(2) == 0 {
+				emit(entry{Call: tracelog.Wait, Requests: []tracelog.Request{request}, Any: true})
+				open = slices.DeleteFunc(open, func(r tracelog.Request) bool { return r == request })
+			}
+		}
+		emit(entry{Call: tracelog.Recv, Nonblocking: true, Request: 0, From: left})
+		emit(entry{Call: tracelog.Recv, Nonblocking: true, Request: 1, From: right})
+		emit(entry{Call: tracelog.Send, Nonblocking: true, Request: 2, To: right, Bytes: 8})
+		poll(0)
+		emit(entry{Call: tracelog.Send, Nonblocking: true, Request: 3, To: left, Bytes: 8})
+		poll(1)
+		emit(entry{Call: tracelog.Wait, Requests: open})
+		emit(entry{Call: tracelog.Allreduce, Bytes: 8})
+	})
+}
+
+func unevenRegions(ranks int) source {
+	return repeating(ranks, func(me, all rank, emit func(entry)) {
+		if chance(me, all).IntN(3) == 0 {
+			emit(entry{Call: tracelog.Region, Name: "refine"})
+		}
+		emit(entry{Call: tracelog.Allreduce, Bytes: 8})
 	})
 }
 

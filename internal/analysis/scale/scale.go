@@ -9,9 +9,11 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/analysis/explain"
+	"github.com/puppet-sim/puppet/internal/analysis/noise"
 	"github.com/puppet-sim/puppet/internal/analysis/scale/law"
 	"github.com/puppet-sim/puppet/internal/analysis/scale/pattern"
 	"github.com/puppet-sim/puppet/model"
@@ -43,6 +45,9 @@ type Run struct {
 	compute  float64             // a rank's mean, in seconds
 	factors  *explain.Efficiency // of a fit, and the runs that it was made from
 	warnings []string
+
+	margin      margin  // of its log's own replay: the noise, and the model's error
+	excerptMiss float64 // the factor by which as short an excerpt misses on the largest log's ranks, or 0
 }
 
 // A Study is the answer.
@@ -113,6 +118,7 @@ func predict(ctx context.Context, logs []*tracelog.Log, machine *model.Machine, 
 			return nil, err
 		}
 	}
+	p.setRanges()
 	p.rate()
 	// The replays' warnings differ only in their figures, so those of the largest stand for all.
 	for _, r := range slices.Backward(p.Runs()) {
@@ -162,7 +168,8 @@ func (p *predictor) replayRecorded(ctx context.Context) error {
 		if result.Time == 0 {
 			return fmt.Errorf("%s takes no time on this machine, so there is nothing to scale", log.Name())
 		}
-		run := runOf(result, Recorded)
+		run := p.runOf(log, result, Recorded)
+		run.Least, run.Most = run.Seconds, run.Seconds
 		if p.program != nil {
 			run.Grid = p.program.Grids()[i]
 		}
@@ -173,11 +180,17 @@ func (p *predictor) replayRecorded(ctx context.Context) error {
 	return nil
 }
 
-func runOf(result *des.Result, method Method) Run {
-	ranks := len(result.Ranks)
+func (p *predictor) runOf(log *tracelog.Log, result *des.Result, method Method) Run {
+	estimate := noise.NewEstimate(log, p.machine, result)
+	if log == p.largest() { // whose noise every prediction takes
+		for _, warning := range estimate.Warnings {
+			p.Warnings = append(p.Warnings, log.Name()+": "+warning)
+		}
+	}
 	return Run{
-		Ranks: ranks, Method: method, Seconds: result.Time.Seconds(), Messages: result.Messages, Bytes: result.Bytes,
-		compute: result.SerialTime.Seconds() / float64(ranks), warnings: result.Warnings,
+		Ranks: ranksOf(log), Method: method, Seconds: result.Time.Seconds(), Messages: result.Messages, Bytes: result.Bytes,
+		compute: result.SerialTime.Seconds() / float64(ranksOf(log)), margin: marginOf(estimate),
+		warnings: slices.DeleteFunc(result.Warnings, func(w string) bool { return strings.Contains(w, pattern.Extrapolation) }),
 	}
 }
 
@@ -204,14 +217,12 @@ func (p *predictor) predictOne(ctx context.Context, ranks int) (Run, error) {
 	return p.fit(ctx, ranks)
 }
 
-// rate gives each run its range, speedup and efficiency.
+// rate gives each run its speedup and efficiency.
 func (s *Study) rate() {
 	base := s.Recorded[0]
 	for _, runs := range [][]Run{s.Recorded, s.Predictions} {
 		for i := range runs {
 			r := &runs[i]
-			spread := s.Check.spread(*r)
-			r.Least, r.Most = r.Seconds/spread, r.Seconds*spread
 			if r.Efficiency = base.Seconds / r.Seconds; !s.Weak {
 				r.Efficiency *= float64(base.Ranks) / float64(r.Ranks)
 			}

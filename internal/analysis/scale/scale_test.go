@@ -41,6 +41,15 @@ func logsOf(t testing.TB, program func(size int) source, sizes ...int) (logs []*
 	return logs
 }
 
+func textLog(t testing.TB, text string) *tracelog.Log {
+	log, err := tracelog.Read(t.Context(), strings.NewReader(text), "log")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { log.Close() })
+	return log
+}
+
 func replayed(t testing.TB, log *tracelog.Log) *des.Result {
 	result, err := des.Simulate(t.Context(), log, machine(t), des.Options{})
 	if err != nil {
@@ -104,6 +113,7 @@ func TestGeneratedLogsMatchTheProgram(t *testing.T) {
 		{"dissemination", dissemination, []int{6, 12, 27}, 1000},
 		{"tree by doubling", func(ranks int) source { return workload.Bcast(ranks) }, []int{8, 16, 32}, 2000},
 		{"tree by halving", binomialUpAndDown, []int{8, 16, 32}, 1000},
+		{"tree with probes", probingTree, []int{4, 8, 16}, 256},
 		{"heap", heapReduce, []int{7, 12, 25}, 1000},
 		{"gather by hand", gatherByHand, []int{4, 8, 16}, 1024},
 		{"alltoall, rotated", func(ranks int) source { return workload.Alltoall(ranks) }, []int{5, 9, 14}, 224},
@@ -112,6 +122,12 @@ func TestGeneratedLogsMatchTheProgram(t *testing.T) {
 		{"nine points", ninePoint, []int{2, 3, 4}, 32},
 		{"shifts and a transpose", openShifts, []int{3, 4, 5}, 40},
 		{"imbalance", lopsided, []int{4, 8, 16}, 1024},
+		{"a serial part on rank 0", serialOnRoot, []int{4, 8, 16}, 1024},
+		{"work on the diagonal", busyDiagonal, []int{3, 4, 5}, 20},
+		{"threads", threaded, []int{4, 8, 16}, 256},
+		{"polls", polling, []int{5, 8, 16}, 256},
+		{"a region on some ranks", unevenRegions, []int{5, 8, 16}, 256},
+		{"sleep, by chance and by design", sleepy, []int{4, 8, 16}, 256},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			truth := replayed(t, logsOf(t, c.program, c.target)[0])
@@ -139,22 +155,8 @@ func TestIrregularProgramsGetAFit(t *testing.T) {
 	if got.Method != Fitted || !strings.Contains(study.Reason, "explains call 1 of rank") {
 		t.Errorf("method %s, for the reason %q", got.Method, study.Reason)
 	}
-	if truth < got.Least || truth > got.Most || got.Most > 1.5*got.Least {
+	if truth < got.Least || truth > got.Most || got.Most > 2*got.Least {
 		t.Errorf("range %g to %g s, for a truth of %g", got.Least, got.Most, truth)
-	}
-}
-
-func TestTheCheckSeesAChangeAndWidensTheRange(t *testing.T) {
-	// The largest run has 21% more to do than the others imply.
-	logs := append(logsOf(t, stencil(2, true, strong(6000)), 3, 4), logsOf(t, stencil(2, true, strong(6600)), 5)...)
-	study := studied(t, logs, Options{Ranks: []int{36, 400}})
-	if miss := study.Check.Miss(Generated); math.Abs(miss-(1/1.21-1)) > 0.005 {
-		t.Errorf("the check missed by %g, want that of 1/1.21", miss)
-	}
-	near, far := study.Predictions[0], study.Predictions[1]
-	steps := math.Log(400.0/25) / math.Log(25.0/16)
-	if math.Abs(near.Most/near.Seconds-1.21) > 0.01 || math.Abs(far.Most/far.Seconds/math.Pow(1.21, steps)-1) > 0.03 {
-		t.Errorf("the ranges reach %g and %g times the times", near.Most/near.Seconds, far.Most/far.Seconds)
 	}
 }
 
@@ -187,8 +189,12 @@ func TestTheKeptLogReplaysToThePrediction(t *testing.T) {
 	if from := log.Property(property.Extrapolated); from != "4, 9 and 16 ranks" {
 		t.Errorf("marked as extrapolated from %q", from)
 	}
-	if got, want := replayed(t, log).Time.Seconds(), study.Predictions[1].Seconds; got != want {
+	result := replayed(t, log)
+	if got, want := result.Time.Seconds(), study.Predictions[1].Seconds; got != want {
 		t.Errorf("replays to %g s, want %g", got, want)
+	}
+	if len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0], "extrapolating this log from 4, 9 and 16 ranks") || len(study.Warnings) > 0 {
+		t.Errorf("its replay warns %q, and the study %q", result.Warnings, study.Warnings)
 	}
 }
 
@@ -204,6 +210,27 @@ func TestAnExcerptStandsForALongRun(t *testing.T) {
 	}
 	if len(study.Assumptions) != 1 || !strings.Contains(study.Assumptions[0], "8 of the main loop's 100 passes") {
 		t.Errorf("assumptions: %q", study.Assumptions)
+	}
+}
+
+func TestAnExcerptKeepsWhatFewPassesDo(t *testing.T) {
+	checkpoints := func(ranks int) source {
+		return workload.Workload{Ranks: ranks, Calls: func(me rank, emit func(entry)) {
+			for step := 1; step <= 100; step++ {
+				if me == 0 && step%25 == 0 {
+					emit(sleep(20_000 * microsecond))
+				}
+				emit(entry{Compute: 64_000 * microsecond / tracelog.Time(ranks), Call: tracelog.Allreduce, Bytes: 8})
+			}
+		}}
+	}
+	study, err := predict(t.Context(), logsOf(t, checkpoints, 2, 4, 8), machine(t), Options{Ranks: []int{64}}, limits{mostCalls: 500})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, truth := study.Predictions[0], replayed(t, logsOf(t, checkpoints, 64)[0]).Time.Seconds()
+	if len(study.Assumptions) != 1 || math.Abs(got.Seconds/truth-1) > 0.01 {
+		t.Errorf("got %g s, want %g; assumed %q", got.Seconds, truth, study.Assumptions)
 	}
 }
 
@@ -254,6 +281,9 @@ func TestEPOCHOnSixteenRanks(t *testing.T) {
 func BenchmarkMillionRanks(b *testing.B) {
 	logs := logsOf(b, func(side int) source { return workload.Halo(side, 100) }, 3, 4, 5)
 	for b.Loop() {
-		studied(b, logs, Options{Ranks: []int{1000 * 1000}})
+		study, err := Predict(b.Context(), logs, machine(b), Options{Ranks: []int{1000 * 1000}})
+		if err != nil || study.Predictions[0].Messages != 4*100*1000*1000 {
+			b.Fatalf("got %+v, %v", study, err)
+		}
 	}
 }

@@ -19,12 +19,7 @@ func TestLogsAlignBySite(t *testing.T) {
 			fmt.Fprintf(&text, "rank %d\n%s%s0 finalize\n", rank,
 				strings.Repeat(fmt.Sprintf("1ms allreduce bytes=8 site=%d\n", ranks), ranks), strings.Repeat("1s allreduce bytes=8 site=1\n", 3))
 		}
-		log, err := tracelog.Read(t.Context(), strings.NewReader(text.String()), "log")
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer log.Close()
-		logs = append(logs, log)
+		logs = append(logs, textLog(t, text.String()))
 	}
 	study := studied(t, logs, Options{Ranks: []int{100}})
 	if got := study.Predictions[0]; got.Method != Generated || got.Seconds < 3.1 || got.Seconds > 3.11 {

@@ -107,10 +107,19 @@ func Compute(samples []Sample) Law {
 	}
 	amdahl, misfit := best([]form{sum(calls), sum(power(-1)), sum(calls, power(-1))}, samples)
 	const noise = 0.1
-	if misfit > noise && len(samples) > 2 && rises(samples) {
-		if law, finer := best([]form{sum(constant, logRanks), sum(power(min(Exponent(samples), 1)))}, samples); finer < misfit/2 {
-			return law
-		}
+	if misfit <= noise || len(samples) < 3 {
+		return amdahl
+	}
+	// Work may grow with the ranks, or shrink faster than a share does, as a quadratic sort's.
+	var others []form
+	switch exponent := Exponent(samples); {
+	case rises(samples):
+		others = []form{sum(constant, logRanks), sum(power(min(exponent, 1)))}
+	case exponent < -1:
+		others = []form{sum(power(-2)), sum(calls, power(-2)), sum(power(-3.0 / 2))}
+	}
+	if law, finer := best(others, samples); finer < misfit/2 {
+		return law
 	}
 	return amdahl
 }

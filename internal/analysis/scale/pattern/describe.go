@@ -53,6 +53,15 @@ func (p *Program) Assumptions() []string {
 	if !p.keepsProportions() {
 		all = append(all, "the logs' grids differ in shape, so a larger one is taken to be as even as its count allows")
 	}
+	if p.largest.loose && p.largest.regions {
+		all = append(all, "regions are left out, since the logs did not align as they were")
+	}
+	if p.largest.polls {
+		all = append(all, "requests that were polled for, or taken as they came, are waited for together")
+	}
+	if p.largest.spends(workingBeside) {
+		all = append(all, "threads that work beside a call are waited for when it ends")
+	}
 	return all
 }
 

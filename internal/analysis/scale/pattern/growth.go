@@ -9,9 +9,14 @@ import (
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
+// grows reports whether a side depends on the rank count. One that is the same in all the logs
+// still does if each has the most even grid of its count, as from MPI_Dims_create.
 func (p *Program) grows(axis int) bool {
-	return slices.ContainsFunc(p.logs, func(a *alignment) bool { return a.grid[axis] != p.largest.grid[axis] })
+	return slices.ContainsFunc(p.logs, func(a *alignment) bool { return a.grid[axis] != p.largest.grid[axis] }) ||
+		!slices.ContainsFunc(p.logs, func(a *alignment) bool { return !a.grid.isEvenest() })
 }
+
+func (g Grid) isEvenest() bool { return g.surface() == grids(g.Ranks(), len(g))[0].surface() }
 
 // growing returns a grid's sides along the axes that differ between the logs.
 func (p *Program) growing(g Grid) (sides Grid) {

@@ -13,11 +13,12 @@ import (
 type parser struct {
 	*alignment
 	known map[string]*statement // by the calls that were next, since programs repeat
+	peers map[[2]int][]peer     // the rules by which one rank has another
 }
 
 // parse stops early, with an [Irregular], if no rule on the grid fits some call.
 func parse(ctx context.Context, r *Recording, g Grid) (*alignment, error) {
-	p := parser{newAlignment(r, g), map[string]*statement{}}
+	p := parser{newAlignment(r, g), map[string]*statement{}, map[[2]int][]peer{}}
 	for {
 		if err := ctx.Err(); err != nil {
 			return p.alignment, err
@@ -132,7 +133,7 @@ func (p parser) choose() *statement {
 	if callers == len(p.places) {
 		return s
 	}
-	isReceive := func(c *call) bool { return c.kind == tracelog.Recv }
+	isReceive := func(c *call) bool { return c.kind == tracelog.Recv || c.kind == tracelog.Probe }
 	level, _ := p.search(unguarded, isReceive)
 	if level != nil && slices.ContainsFunc(level.rules, func(r rule) bool { return r.from.relation == halvingChild }) {
 		wanted = isReceive
@@ -155,11 +156,11 @@ func (p parser) search(guards []guard, wanted func(*call) bool) (best *statement
 		if !ok || s.waits() || !wanted(c) {
 			continue
 		}
-		usable, froms := guards, peersGiving(p.grid, me, int(c.from))
+		usable, froms := guards, p.peersOf(rank, int(c.from))
 		if s.kind == tracelog.Finalize {
 			usable = guards[:1]
 		}
-		for _, to := range peersGiving(p.grid, me, int(c.to)) {
+		for _, to := range p.peersOf(rank, int(c.to)) {
 			for _, from := range froms {
 				if !to.pairsWith(from) || tried[guess{s, to, from}] {
 					continue
@@ -184,6 +185,14 @@ func (p parser) search(guards []guard, wanted func(*call) bool) (best *statement
 		slices.SortStableFunc(best.rules, func(a, b rule) int { return a.rarity() - b.rarity() })
 	}
 	return best, most
+}
+
+func (p parser) peersOf(rank, other int) []peer {
+	pair := [2]int{rank, other}
+	if p.peers[pair] == nil {
+		p.peers[pair] = peersGiving(p.grid, &p.places[rank], other)
+	}
+	return p.peers[pair]
 }
 
 // alike reports whether two rules give the same calls on this grid.

@@ -39,6 +39,21 @@ type Program struct {
 // Infer finds the program behind two or more recordings, given in order of size. If
 // there is none, the error is an [Irregular].
 func Infer(ctx context.Context, recordings []*Recording) (*Program, error) {
+	p, err := infer(ctx, recordings)
+	if _, ok := errors.AsType[Irregular](err); !ok || !slices.ContainsFunc(recordings, func(r *Recording) bool { return r.polls || r.regions }) {
+		return p, err
+	}
+	// Regions and polls are worth keeping as they are, but need not be the same on all ranks.
+	loose := make([]*Recording, len(recordings))
+	for i, r := range recordings {
+		if loose[i], err = load(ctx, r.log, true); err != nil {
+			return nil, err
+		}
+	}
+	return infer(ctx, loose)
+}
+
+func infer(ctx context.Context, recordings []*Recording) (*Program, error) {
 	largest := recordings[len(recordings)-1]
 	reason, furthest := irregular("no log has ranks enough to show a grid"), -1
 	for axes := 1; axes <= maxAxes; axes++ {

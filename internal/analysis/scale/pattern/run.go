@@ -19,15 +19,15 @@ type Run struct {
 // A plannedStep has all that is the same for every rank.
 type plannedStep struct {
 	step
-	computeFactor float64
-	size          float64 // the mean
-	sizeFactor    float64
-	sample        *call // some rank's in the largest log
-	tags          tags
-	request       tracelog.Request
-	ended         []tracelog.Request
-	firstComm     tracelog.CommID // that of the first line
-	nextShared    int             // the first step from this one on that is not rank 0's alone
+	scalings   []scaling // by expense
+	size       float64   // the mean
+	sizeFactor float64
+	sample     *call // some rank's in the largest log
+	tags       tags
+	request    tracelog.Request
+	ended      []tracelog.Request
+	firstComm  tracelog.CommID // that of the first line
+	nextShared int             // the first step from this one on that is not rank 0's alone
 }
 
 // On returns the program's run on a grid, which has as many axes as the logs'.
@@ -35,9 +35,14 @@ func (p *Program) On(g Grid) *Run {
 	steps := p.unroll(g)
 	r := &Run{Program: p, grid: g, plan: make([]plannedStep, len(steps))}
 	f := forecast{p, g, map[string]float64{}}
-	for i, factor := range f.computeFactors(steps) {
+	for _, e := range p.quantities.expenses {
+		for i, scaling := range f.scalings(e, steps) {
+			r.plan[i].scalings = append(r.plan[i].scalings, scaling)
+		}
+	}
+	for i := range steps {
 		s := &r.plan[i]
-		s.step, s.computeFactor, s.size = steps[i], factor, f.size(&steps[i])
+		s.step, s.size = steps[i], f.size(&steps[i])
 		if seen := p.largest.meanSize(s.index).value(); seen > 0 {
 			s.sizeFactor = s.size / seen
 		}
@@ -141,6 +146,9 @@ func (r *Run) donor(me *place) *place {
 	}
 	return &r.largest.places[rank]
 }
+
+// Shape returns the run's grid.
+func (r *Run) Shape() Grid { return r.grid }
 
 // Ranks returns how many the run has.
 func (r *Run) Ranks() int { return r.grid.Ranks() }

@@ -12,6 +12,9 @@ import (
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
+// Extrapolation starts the note that tells a generated log's readers what it is.
+const Extrapolation = "the error of extrapolating this log from "
+
 // Write streams the run's log, marked as extrapolated, a rank at a time.
 func (r *Run) Write(ctx context.Context, out io.Writer, progress func(done float64)) error {
 	header := r.largest.log.Header()
@@ -40,7 +43,12 @@ func (r *Run) declare(log *tracelog.Writer) error {
 	for i, g := range r.Grids() {
 		counts[i] = strconv.Itoa(g.Ranks())
 	}
-	if err := log.SetProperty(property.Extrapolated, list(counts)+" ranks"); err != nil {
+	from := list(counts) + " ranks"
+	if err := log.SetProperty(property.Extrapolated, from); err != nil {
+		return err
+	}
+	// Every prediction warns of a log's notes.
+	if err := log.Note(tracelog.Note{Text: Extrapolation + from + " to ranks that never ran", Count: int64(r.Ranks())}); err != nil {
 		return err
 	}
 	// Each new rank is taken to do as much of what the log cannot show.
@@ -77,7 +85,8 @@ type rankWriter struct {
 	log       *tracelog.Writer
 	me        place
 	donor     *place
-	started   []bool // by request
+	owed      float64 // compute, in picoseconds
+	started   []bool  // by request
 	entry     tracelog.Entry
 	detail    tracelog.Detail
 	list      []tracelog.Bytes
@@ -88,25 +97,73 @@ func (w *rankWriter) writeRank(rank int) error {
 	w.me = w.grid.place(rank)
 	w.donor = w.Run.donor(&w.me)
 	clear(w.started)
-	shares := w.quantities.shares[w.donor.rank]
-	var compute float64
+	w.owed = 0
+	compute := w.quantities.expenses[0]
+	shares := compute.shares[w.donor.rank]
 	for i := 0; i < len(w.plan); i++ {
 		if rank != 0 {
 			i = w.plan[i].nextShared
 		}
 		s := &w.plan[i]
-		compute += shares[s.index] * s.computeFactor
-		if !w.fill(s) {
-			continue
-		}
-		// Whole nanoseconds make the smallest log. What rounding drops goes to the next call.
-		w.entry.Compute = units.Picoseconds(max(compute, 0)) / units.Nanosecond * units.Nanosecond
-		compute -= float64(w.entry.Compute)
-		if err := w.log.Write(tracelog.Rank(rank), &w.entry); err != nil {
+		w.owed += compute.scaled(s.scalings[0], shares[s.scalings[0].step])
+		if err := w.writeStep(s); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// writeStep writes the rank's call, if it has one, among what its donor did aside from calls.
+func (w *rankWriter) writeStep(s *plannedStep) error {
+	beside := false
+	for n := 1; n < len(s.scalings); n++ {
+		if e := w.aside(w.quantities.expenses[n], s.scalings[n]); e != nil {
+			if err := w.write(e); err != nil {
+				return err
+			}
+			beside = e.Nonblocking
+		}
+	}
+	if w.fill(s) {
+		if err := w.write(&w.entry); err != nil {
+			return err
+		}
+	}
+	if beside {
+		return w.write(&tracelog.Entry{Call: tracelog.Wait, Requests: []tracelog.Request{w.requests}})
+	}
+	return nil
+}
+
+// aside returns the entry for an expense other than compute, or nil if the donor had none.
+func (w *rankWriter) aside(e *expense, s scaling) *tracelog.Entry {
+	spent := e.shares[w.donor.rank][s.step]
+	if spent == 0 {
+		return nil
+	}
+	factor := e.scaled(s, spent) / spent
+	w.detail = tracelog.Detail{CPU: w.detail.CPU[:0]}
+	w.entry = tracelog.Entry{Call: tracelog.Work, Detail: &w.detail}
+	times := w.largest.call(s.step, w.donor.rank).aside[e.kind]
+	switch e.kind {
+	case blocked:
+		w.entry.Call, w.detail.Time = tracelog.Blocked, units.Picoseconds(factor*spent)
+		return &w.entry
+	case workingBeside:
+		w.entry.Nonblocking, w.entry.Request = true, w.requests
+	}
+	for _, cpu := range times {
+		w.detail.CPU = append(w.detail.CPU, units.Picoseconds(factor*float64(cpu)))
+	}
+	return &w.entry
+}
+
+// write gives an entry the compute that is owed. Whole nanoseconds make the smallest log, and
+// what rounding drops goes to the next entry.
+func (w *rankWriter) write(e *tracelog.Entry) error {
+	e.Compute = units.Picoseconds(max(w.owed, 0)) / units.Nanosecond * units.Nanosecond
+	w.owed -= float64(e.Compute)
+	return w.log.Write(tracelog.Rank(w.me.rank), e)
 }
 
 // fill makes the rank's entry for a step, unless it has none.
@@ -160,12 +217,7 @@ func (w *rankWriter) fillAmount(s *plannedStep) {
 	switch {
 	case len(donor.pieces) > 0:
 		e.Pieces = w.pieces(s, donor)
-	case e.Call == tracelog.Work:
-		w.detail, e.Detail = tracelog.Detail{CPU: w.detail.CPU[:0]}, &w.detail
-		for _, cpu := range donor.cpu {
-			w.detail.CPU = append(w.detail.CPU, units.Picoseconds(float64(cpu)*s.sizeFactor))
-		}
-	case e.Call == tracelog.Blocked || e.Call == tracelog.FileIO:
+	case e.Call == tracelog.FileIO:
 		w.detail, e.Detail = tracelog.Detail{Time: units.Picoseconds(amount)}, &w.detail
 	case donor.lock != nil:
 		e.Detail = donor.lock
