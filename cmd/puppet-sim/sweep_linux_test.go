@@ -105,7 +105,7 @@ func TestSweepOnRealMPI(t *testing.T) {
 	for name, c := range map[string]struct{ script, want string }{
 		"a rank is killed":      {withHelper("ulimit -t 1;", "long "+endless+many), ""},
 		"a rank is interrupted": {withHelper("timeout --foreground 2", "long "+endless+many), "puppet-sim: rank 1: interrupted\n"},
-		"a rank lacks memory":   {withHelper("ulimit -s 1024; ulimit -d 150000; GOMAXPROCS=2", "barrier "+endless+many), "does not fit in memory"},
+		"a rank lacks memory":   {withHelper("ulimit -d 150000; GOMAXPROCS=2", "barrier "+endless+many), "does not fit in memory"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

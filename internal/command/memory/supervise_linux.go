@@ -19,11 +19,6 @@ import (
 // where Go's runtime writes, leads to the supervisor.
 const stderrVariable = "PUPPET_SUPERVISED_STDERR"
 
-// The C library reserves 64 MiB of addresses for each thread's arena, which Go never
-// uses. The child starts with one arena, and puts the user's setting back for the
-// programs that it runs.
-const arenasVariable, usersArenasVariable = "MALLOC_ARENA_MAX", "PUPPET_SUPERVISED_ARENAS"
-
 // Supervise runs the command again as a child process, if a limit calls for that,
 // and exits as the child does. If the child dies for want of memory, it calls abort,
 // which must exit. It returns only in the process that is to do the work.
@@ -79,8 +74,7 @@ func startChild() (child *exec.Cmd, crashes io.Reader, err error) {
 	defer syscall.Close(stderr)
 	runtime.LockOSThread() // Pdeathsig follows the thread
 	child = &exec.Cmd{
-		Path: program, Args: os.Args,
-		Env:   append(os.Environ(), fmt.Sprint(stderrVariable, "=", stderr), arenasVariable+"=1", usersArenasVariable+"="+os.Getenv(arenasVariable)),
+		Path: program, Args: os.Args, Env: append(os.Environ(), fmt.Sprint(stderrVariable, "=", stderr)),
 		Stdin: os.Stdin, Stdout: os.Stdout, SysProcAttr: &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL},
 	}
 	if crashes, err = child.StderrPipe(); err != nil {
@@ -90,13 +84,7 @@ func startChild() (child *exec.Cmd, crashes io.Reader, err error) {
 }
 
 func becomeChild(stderr int) {
-	arenas := os.Getenv(usersArenasVariable)
-	for _, name := range []string{stderrVariable, arenasVariable, usersArenasVariable} {
-		os.Unsetenv(name)
-	}
-	if arenas != "" {
-		os.Setenv(arenasVariable, arenas)
-	}
+	os.Unsetenv(stderrVariable)
 	syscall.CloseOnExec(stderr)
 	supervisor := os.Stderr
 	os.Stderr = os.NewFile(uintptr(stderr), supervisor.Name())

@@ -18,7 +18,7 @@ import (
 var acts = map[string]func(){
 	"allocate": func() { runtime.KeepAlive(make([]byte, 4*units.GiB)) },
 	"panic":    func() { panic("a bug") },
-	"fail":     func() { fmt.Fprintln(os.Stderr, "arenas", os.Getenv(arenasVariable)); os.Exit(3) },
+	"fail":     func() { fmt.Fprintln(os.Stderr, "bad input"); os.Exit(3) },
 	"killed":   kill,
 	// This stands for the kernel's kill in a cgroup.
 	"killed when large": func() {
@@ -54,9 +54,9 @@ func TestOnlyAWantOfMemoryIsExplained(t *testing.T) {
 		start  string
 	}{
 		"allocate": {1, refusal}, "killed when large": {1, refusal},
-		"panic": {2, "panic: a bug\n\ngoroutine 1"}, "fail": {3, "arenas 7\n"}, "killed": {137, ""},
+		"panic": {2, "panic: a bug\n\ngoroutine 1"}, "fail": {3, "bad input\n"}, "killed": {137, ""},
 	} {
-		cmd := exec.CommandContext(t.Context(), "sh", "-c", `ulimit -s 1024; ulimit -d 307200; MALLOC_ARENA_MAX=7 GOMAXPROCS=2 exec "$0" "$1"`, program, act)
+		cmd := exec.CommandContext(t.Context(), "sh", "-c", `ulimit -d 307200; GOMAXPROCS=2 exec "$0" "$1"`, program, act)
 		output, _ := cmd.CombinedOutput()
 		isWhole := act == "panic" || string(output) == want.start
 		if status := cmd.ProcessState.ExitCode(); status != want.status || !strings.HasPrefix(string(output), want.start) || !isWhole {

@@ -40,9 +40,16 @@ func TestALegalBarrierUnderAnAddressLimit(t *testing.T) {
 	d.succeeds(command + advice)
 }
 
+// The C library's room for threads would use up some of these limits before main.
+func TestASmallJobRunsUnderAnyAddressLimit(t *testing.T) {
+	d := newDesk(t, map[string]string{"log": textLog(4, "1us barrier\n")})
+	for limit := 1_400_000; limit < 1_800_000; limit += 12_500 {
+		d.succeeds(fmt.Sprintf("ulimit -v %d; GOMAXPROCS=16 puppet-sim log", limit))
+	}
+}
+
 // tight leaves a command a few tens of megabytes, so that it is quick to run out.
-// Each thread's stack counts as data.
-const tight = "ulimit -s 1024; ulimit -d 110000; export GOMAXPROCS=2; "
+const tight = "ulimit -d 110000; export GOMAXPROCS=2; "
 
 func TestEveryCommandIsRefusedForMemory(t *testing.T) {
 	const barrier = "1us barrier\n"
@@ -97,7 +104,7 @@ func TestALimitChangesNothingForAJobThatFits(t *testing.T) {
 	d := newDesk(t, map[string]string{"log": textLog(4, "1us alltoall bytes=8\n"), "model": "network ring\nlink-speed 1us 1ns\n"})
 	for _, script := range []string{
 		"puppet-sim - /dev/fd/3 --json <log 3<model", "puppet-sim missing", "puppet-sim log --report r.html && cat r.html",
-		"puppet-sim log 2>&-", "puppet-sim run -- sh -c 'env | grep -e MALLOC -e SUPERVISED; ls /proc/self/fd'",
+		"puppet-sim log 2>&-", "puppet-sim run -- sh -c 'env | grep SUPERVISED; ls /proc/self/fd'",
 	} {
 		want, wantStatus := d.run(script)
 		if got, status := d.run(capMemory + script); got != want || status != wantStatus {
