@@ -1,5 +1,5 @@
 # SCALE chooses the recorded programs: make scale-accuracy SCALE='halo blas'
-SCALE ?= halo blas lammps onesided mergesort taskfarm
+SCALE ?= halo blas lammps onesided mergesort taskfarm cholesky
 SCALE_MODEL ?= infiniband-edr
 .PHONY: scale-accuracy
 scale-accuracy: ## Compare scale's predictions with generated and recorded larger runs

@@ -58,7 +58,7 @@ func infer(ctx context.Context, recordings []*Recording) (*Program, error) {
 	reason, furthest := irregular("no log has ranks enough to show a grid"), -1
 	for axes := 1; axes <= maxAxes; axes++ {
 		for _, g := range grids(len(largest.calls), axes) {
-			if slices.Contains(g, 1) {
+			if !g.showsAPattern() {
 				continue
 			}
 			p, progress, err := inferOn(ctx, recordings, g)
@@ -74,6 +74,13 @@ func infer(ctx context.Context, recordings []*Recording) (*Program, error) {
 		return nil, irregular("its ranks receive from whichever sender comes first, and %v", reason)
 	}
 	return nil, reason
+}
+
+// showsAPattern reports whether a grid is worth a search. With several sides of 2, some rule fits
+// almost any call, so the search is long and what it finds is chance.
+func (g Grid) showsAPattern() bool {
+	sides := slices.Sorted(slices.Values(g))
+	return sides[0] > 1 && (len(sides) < 3 || sides[1] > 2)
 }
 
 // inferOn tries one grid for the largest log. Its progress says how near a failure came.
