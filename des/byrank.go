@@ -104,11 +104,14 @@ func (s *rankScheduler) mayStartRank() bool {
 
 func (s *rankScheduler) enter(t *tile) {
 	s.current = t
-	if len(t.sends) > 0 {
-		s.warm(t)
-		s.transport.matchSends(t.sends)
-		t.sends = t.sends[:0]
+	if len(t.sends) == 0 {
+		return
 	}
+	s.warm(t)
+	for i := range t.sends {
+		s.transport.deliver(&t.sends[i])
+	}
+	t.sends = t.sends[:0]
 }
 
 // warm touches what a tile's sends are about to need. These loads do not depend on

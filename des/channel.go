@@ -6,7 +6,6 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/machine/collective"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
-	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
 
@@ -153,15 +152,5 @@ func (x *channels) failNoRoute(c *channel, e envelope) {
 // arrivalAlone returns when a message arrives with nothing in its way.
 func (x *channels) arrivalAlone(e envelope, size Bytes, leaves moment) moment {
 	alone, _ := x.timeAlone(e, size)
-	return x.travel(e, size, leaves, leaves.at.Plus(alone), 0)
-}
-
-// travel returns the moment at which a message arrives, given the time.
-func (x *channels) travel(e envelope, size Bytes, leaves moment, arrives Time, factor units.Factor) moment {
-	if x.tracer == nil {
-		return moment{at: arrives}
-	}
-	alone, _ := x.timeAlone(e, size)
-	empty, _ := x.timeAlone(e, 0)
-	return x.tracer.travel(e, size, leaves, arrives, factor.Time(alone), factor.Time(empty))
+	return x.tracer.travel(trip{envelope: e, bytes: size}, leaves, leaves.at.Plus(alone))
 }

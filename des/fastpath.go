@@ -1,6 +1,9 @@
 package des
 
-import "github.com/puppet-sim/puppet/tracelog"
+import (
+	"github.com/puppet-sim/puppet/internal/units"
+	"github.com/puppet-sim/puppet/tracelog"
+)
 
 // This file is a fast path. It does what the runner does with [calls], for replays
 // in which a stream can stop only to wait: out of time order, and with no
@@ -19,11 +22,16 @@ func (c *calls) runFast(s *stream) {
 		}
 		s.entries, s.lastCall = s.entries+1, e.Call
 		if e.Compute > 0 {
-			work, ok := c.countCompute(s, e.Compute)
-			if !ok {
+			work := e.Compute
+			if c.placement.HasCPUSpeeds() {
+				work = c.roster.scaleCompute(t.rank, work)
+			}
+			// With one stream, the clock is never behind the compute.
+			t.clock.at, s.process.computed = t.clock.at.Plus(work), s.process.computed+work
+			if t.clock.at == units.Never {
+				c.status.failAt(s, pastTimeLimit)
 				return
 			}
-			t.clock.at += work
 		}
 		if c.channel.hasOverhead && sends(e.Call) {
 			t.clock.at = t.clock.at.Plus(c.channel.Overhead.For(outwardBytes(e)))
@@ -55,7 +63,9 @@ func (c *calls) runFast(s *stream) {
 			t.block()
 			return
 		}
-		c.runner.endWaitAndPay(t)
+		if t.until.at > t.clock.at || t.extra != nil && len(t.extra.receipts) > 0 {
+			c.runner.endWaitAndPay(t)
+		}
 		c.status.stepsLeft--
 		if c.mayStop(s) && c.stop(s) {
 			return
@@ -83,13 +93,15 @@ func (x *transport) sendSimply(c *channel, t *task, entry *tracelog.Entry) {
 	e, size := envelope{from: t.rank, to: entry.To, tag: entry.Tag}, entry.Bytes
 	x.tally.count(1, size)
 	x.backlog.messages++
-	if c.demand != nil {
-		c.demand.count(e.from, e.to, size)
-	}
 	arrival := t.clock.at.Plus(c.timeAcross(size))
-	if x.outbox.own.has(e.to) && !x.tiles.isResting(e.to) {
+	switch isNear := x.outbox.own.has(e.to) && !x.tiles.isResting(e.to); {
+	case c.demand == nil:
+		x.post(postedSend{envelope: e, arrival: arrival})
+	case isNear:
+		c.demand.count(e.from, e.to, size)
 		x.matchSend(e, arrival, nil)
-	} else {
-		x.post(e, arrival, nil)
+	default:
+		c.demand.byRank[e.from].sent += size
+		x.post(postedSend{envelope: e, arrival: arrival, unasked: size}) // the receiver's count is not in the cache
 	}
 }

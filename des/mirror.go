@@ -184,12 +184,11 @@ func (x *tracer) mirrored(joined moment, last, to Rank, image *reflection, took 
 		return moment{ends, joined.path}
 	}
 	part := func(t Time) Time { return min(took, units.Picoseconds(float64(t)*float64(took)/float64(image.Time))) }
-	step := Step{Kind: Travelling, Start: joined.at, End: ends, Rank: last, To: to, Bytes: image.path.Bytes, Collective: true}
-	step.Region, step.Site = x.places[last].region, x.places[last].site
+	step := &Step{To: to, Bytes: image.path.Bytes, Collective: true}
 	step.Contention = part(image.path.Contention)
 	step.Bandwidth = min(part(image.path.Bandwidth), took-step.Contention)
 	step.Latency = took - step.Contention - step.Bandwidth
-	return moment{ends, &path{step, joined.path}}
+	return x.travel(trip{envelope: envelope{from: last, to: to}, given: step}, joined, ends)
 }
 
 func (r *replay) mirrorWarnings() []string {

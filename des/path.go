@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/base/enum"
+	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -47,9 +48,23 @@ type moment struct {
 	path *path
 }
 
+// A path is a step and those before it. Nearly all of them lose, so it is kept small,
+// and says only what a [Step] can be worked out from.
 type path struct {
-	Step
 	before *path
+	ends   Time
+	place  *place
+	trip   *trip // nil unless it is Travelling
+	rank   Rank
+	kind   StepKind
+}
+
+// A trip is a message on a path.
+type trip struct {
+	envelope
+	bytes  Bytes
+	factor units.Factor
+	given  *Step // if it stands for a whole collective
 }
 
 func later(a, b moment) moment {
@@ -63,7 +78,7 @@ func (p *path) end() Time {
 	if p == nil {
 		return 0
 	}
-	return p.End
+	return p.ends
 }
 
 // A tracer adds the steps to moments. It is nil unless paths are traced, which is
@@ -72,10 +87,16 @@ type tracer struct {
 	places []*place // by rank
 	known  map[place]*place
 	sites  map[siteKey]*SiteResult
+	// The last of each that was looked up, by its site, spares most calls the maps.
+	recentPlaces [recentSites]*place
+	recentSums   [recentSites]*SiteResult
 }
 
+const recentSites = 256
+
 func newTracer(ranks int) *tracer {
-	return &tracer{slices.Repeat([]*place{{}}, ranks), map[place]*place{}, map[siteKey]*SiteResult{}}
+	nowhere := new(place)
+	return &tracer{places: slices.Repeat([]*place{nowhere}, ranks), known: map[place]*place{{}: nowhere}, sites: map[siteKey]*SiteResult{}}
 }
 
 // mark accounts for the time that a task has spent since its path ended.
@@ -90,32 +111,52 @@ func (x *tracer) spent(r Rank, m moment, kind StepKind) moment {
 	if x == nil || m.at == m.path.end() {
 		return m
 	}
-	next := &path{Step{Kind: kind, Start: m.path.end(), End: m.at, Rank: r, Region: x.places[r].region, Site: x.places[r].site}, m.path}
-	if last := m.path; last != nil && last.Kind == kind && last.Rank == r && last.Region == next.Region && last.Site == next.Site {
-		next.Start, next.before = last.Start, last.before
+	next := &path{before: m.path, ends: m.at, place: x.places[r], rank: r, kind: kind}
+	if last := m.path; last != nil && last.kind == kind && last.rank == r && last.place == next.place {
+		next.before = last.before
 	}
 	return moment{m.at, next}
 }
 
-// travel extends a path by a message, given how long that and an empty one would
-// take alone. The tracer must not be nil.
-func (x *tracer) travel(e envelope, size Bytes, leaves moment, arrives, alone, empty Time) moment {
-	step := Step{
-		Kind: Travelling, Start: leaves.at, End: arrives, Rank: e.from, Region: x.places[e.from].region, Site: x.places[e.from].site,
-		To: e.to, Bytes: size, Collective: e.isCollective(),
+// travel returns the moment at which a message arrives, given the time.
+func (x *tracer) travel(t trip, leaves moment, arrives Time) moment {
+	if x == nil {
+		return moment{at: arrives}
 	}
-	took := arrives - leaves.at
-	alone = min(alone, took)
-	step.Latency = min(empty, alone)
-	step.Bandwidth, step.Contention = alone-step.Latency, took-alone
-	return moment{arrives, &path{step, leaves.path}}
+	return moment{arrives, x.travelled(t, leaves.path, arrives)}
 }
 
-func (p *path) steps() []Step {
-	var steps []Step
+func (x *tracer) travelled(t trip, before *path, arrives Time) *path {
+	both := &struct {
+		path
+		trip
+	}{path{before: before, ends: arrives, place: x.places[t.from], rank: t.from, kind: Travelling}, t}
+	both.path.trip = &both.trip
+	return &both.path
+}
+
+// stepsOf spells out a path.
+func (x *channels) stepsOf(p *path) (steps []Step) {
 	for ; p != nil; p = p.before {
-		steps = append(steps, p.Step)
+		var step Step
+		if p.trip != nil {
+			step = x.splitTrip(p.trip, p.ends-p.before.end())
+		}
+		step.Kind, step.Start, step.End, step.Rank, step.Region, step.Site = p.kind, p.before.end(), p.ends, p.rank, p.place.region, p.place.site
+		steps = append(steps, step)
 	}
 	slices.Reverse(steps)
 	return steps
+}
+
+// splitTrip says what a message's time went on.
+func (x *channels) splitTrip(t *trip, took Time) Step {
+	if t.given != nil {
+		return *t.given
+	}
+	alone, _ := x.timeAlone(t.envelope, t.bytes)
+	empty, _ := x.timeAlone(t.envelope, 0)
+	alone = min(t.factor.Time(alone), took)
+	latency := min(t.factor.Time(empty), alone)
+	return Step{To: t.to, Bytes: t.bytes, Collective: t.isCollective(), Latency: latency, Bandwidth: alone - latency, Contention: took - alone}
 }

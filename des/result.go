@@ -154,7 +154,7 @@ func (r *replay) result() (*Result, error) {
 		last = later(last, w.roster.lastExit)
 		result.addTally(&w.tally)
 	}
-	result.Time, result.CriticalPath = last.at, last.path.steps()
+	result.Time, result.CriticalPath = last.at, r.workers[0].channels.stepsOf(last.path)
 	result.Sites = r.workers[0].calls.tracer.siteResults()
 	for i := range r.seating.processors {
 		p := &r.seating.processors[i]

@@ -34,13 +34,21 @@ type siteKey struct {
 
 // enter says where a rank is.
 func (x *tracer) enter(r Rank, p place) {
-	if x == nil || *x.places[r] == p {
-		return
+	if x != nil && *x.places[r] != p {
+		x.places[r] = x.intern(p)
 	}
-	if x.known[p] == nil {
-		x.known[p] = new(p)
+}
+
+// intern gives equal places one address.
+func (x *tracer) intern(p place) *place {
+	recent := &x.recentPlaces[uint(p.site)%recentSites]
+	if *recent == nil || **recent != p {
+		if x.known[p] == nil {
+			x.known[p] = new(p)
+		}
+		*recent = x.known[p]
 	}
-	x.places[r] = x.known[p]
+	return *recent
 }
 
 // placeOf returns a pointer, to keep messages small.
@@ -73,12 +81,14 @@ func (x *tracer) countEnd(e *tracelog.Entry, inCall Time) {
 
 func (x *tracer) sumOf(e *tracelog.Entry) *SiteResult {
 	key := siteKey{e.Site, e.Call, e.Nonblocking}
-	sum := x.sites[key]
-	if sum == nil {
-		sum = &SiteResult{Site: e.Site, Call: e.Call, Nonblocking: e.Nonblocking}
-		x.sites[key] = sum
+	recent := &x.recentSums[(uint(e.Site)+uint(e.Call)<<3)%recentSites]
+	if sum := *recent; sum == nil || key != (siteKey{sum.Site, sum.Call, sum.Nonblocking}) {
+		if x.sites[key] == nil {
+			x.sites[key] = &SiteResult{Site: e.Site, Call: e.Call, Nonblocking: e.Nonblocking}
+		}
+		*recent = x.sites[key]
 	}
-	return sum
+	return *recent
 }
 
 func (x *tracer) siteResults() (results []SiteResult) {

@@ -33,7 +33,7 @@ func (x *transport) send(t *task, e envelope, size Bytes, mode sendMode) *reques
 		x.sendShared(t, e, size)
 	default:
 		alone, _ := x.channels.timeAlone(e, size)
-		x.post(e, t.clock.at.Plus(alone), nil)
+		x.post(postedSend{envelope: e, arrival: t.clock.at.Plus(alone)})
 	}
 	return completedAtOnce
 }
@@ -67,7 +67,7 @@ func (x *transport) sendMessage(t *task, e envelope, size Bytes, mode sendMode) 
 		started = x.requests.start(t, lateReceiver)
 		m.send = started
 	}
-	x.post(e, 0, m)
+	x.post(postedSend{envelope: e, message: m})
 	return started
 }
 
@@ -77,17 +77,25 @@ func (x *transport) nextOrder() int64 {
 }
 
 // post matches a send now, or leaves it for its receiver's tile or worker.
-func (x *transport) post(e envelope, arrival Time, m *message) {
+func (x *transport) post(s postedSend) {
 	switch {
-	case !x.outbox.own.has(e.to):
-		x.outbox.send(e.to, mail{postedSend: postedSend{e, arrival, m}})
-	case x.tiles != nil && x.tiles.isResting(e.to):
-		tile := x.tiles.tileOf(e.to)
-		tile.sends = append(tile.sends, postedSend{e, arrival, m})
+	case !x.outbox.own.has(s.to):
+		x.outbox.send(s.to, mail{postedSend: s})
+	case x.tiles != nil && x.tiles.isResting(s.to):
+		tile := x.tiles.tileOf(s.to)
+		tile.sends = append(tile.sends, s)
 		x.tiles.enqueue(tile)
 	default:
-		x.matchSend(e, arrival, m)
+		x.deliver(&s)
 	}
+}
+
+// deliver is matchSend for a send that may have been kept waiting.
+func (x *transport) deliver(s *postedSend) {
+	if s.unasked > 0 {
+		x.channels.pointToPoint().demand.byRank[s.to].received += s.unasked
+	}
+	x.matchSend(s.envelope, s.arrival, s.message)
 }
 
 // matchSend gives a send to its receiver, which is one of this worker's ranks.
@@ -114,13 +122,6 @@ func (x *transport) matchSend(e envelope, arrival Time, m *message) {
 	}
 	if !posted && len(x.probes) > 0 {
 		x.answerProbes(e, r)
-	}
-}
-
-// matchSends is matchSend for those that a tile has kept.
-func (x *transport) matchSends(sends []postedSend) {
-	for _, s := range sends {
-		x.matchSend(s.envelope, s.arrival, s.message)
 	}
 }
 
@@ -208,9 +209,9 @@ func (x *transport) arrive(m *message, at Time) {
 		x.handshakes.arrive(m, at)
 		return
 	}
-	arrival := x.channels.travel(m.envelope, m.bytes, m.ready, at, m.factor)
+	arrival := x.tracer.travel(trip{envelope: m.envelope, bytes: m.bytes, factor: m.factor}, m.ready, at)
 	if arrival.path != nil {
-		arrival.path.Region, arrival.path.Site = m.place.region, m.place.site // the sender may have moved on since
+		arrival.path.place = m.place // the sender may have moved on since
 	}
 	x.timeline.message(MessageArrived, m, at)
 	if m.completes == onArrival {

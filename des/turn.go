@@ -74,7 +74,7 @@ func (w *worker) readMail(batches [][]mail) {
 			if m.completed != nil {
 				w.requests.complete(m.completed, moment{at: m.arrival})
 			} else {
-				w.transport.post(m.envelope, m.arrival, m.message)
+				w.transport.post(m.postedSend)
 			}
 		}
 	}

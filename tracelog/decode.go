@@ -1,8 +1,10 @@
 package tracelog
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/puppet-sim/puppet/internal/units"
 )
@@ -23,6 +25,21 @@ func varintAt(b []byte, i int) (n uint64, next int) {
 	return 0, faulty
 }
 
+// shortVarintAt is varintAt for up to four bytes, and takes a longer number for a fault.
+// It has no branch on the length, which in uneven logs would often be mispredicted.
+func shortVarintAt(b []byte, i int) (n uint64, next int) {
+	if i+4 > len(b) {
+		return 0, faulty
+	}
+	w := uint64(binary.LittleEndian.Uint32(b[i:]))
+	ends := ^w & 0x80808080
+	w &= ends ^ (ends - 1)
+	// With no end among the four, the index lands far past any chunk.
+	return w&0x7f | w>>1&(0x7f<<7) | w>>2&(0x7f<<14) | w>>3&(0x7f<<21), i + int(lengthByEnd[bits.TrailingZeros64(ends)/8])
+}
+
+var lengthByEnd = [9]int32{1, 2, 3, 4, 8: maxFrame}
+
 func unzigzag(n uint64) uint64 { return n>>1 ^ -(n & 1) }
 
 // Next decodes the entry at the cursor into e and moves past it. It returns
@@ -36,13 +53,34 @@ func (r *Reader) Next(c *Cursor, e *Entry) error {
 		return r.decode(c, e)
 	}
 	head := b[i]
-	field := commonField[head]
+	field := commonField[head&^flagMore]
 	if field == 0 {
 		return r.decode(c, e)
 	}
 	*e = Entry{Call: Call(head & callMask)}
 	var n uint64
-	if i++; head&flagCompute != 0 {
+	if i++; head&flagMore != 0 {
+		// In a recording most entries give their site, and many their size or tag. If
+		// one is misread here, decode reads it again.
+		if i >= len(b) || b[i]&^(flagBytes|flagTag|flagSite) != 0 {
+			return r.decode(c, e)
+		}
+		rare := b[i]
+		i++
+		if rare&flagBytes != 0 {
+			n, i = shortVarintAt(b, i)
+			c.bytes = Bytes(n)
+		}
+		if rare&flagTag != 0 {
+			n, i = shortVarintAt(b, i)
+			c.tag = Tag(n)
+		}
+		if rare&flagSite != 0 {
+			n, i = shortVarintAt(b, i)
+			e.Site = SiteID(n)
+		}
+	}
+	if head&flagCompute != 0 {
 		n, i = varintAt(b, i)
 		e.Compute = unpackTime(n)
 	}

@@ -17,12 +17,17 @@ const pageSize = 8 << 10
 func (p *pageCache) read(offset int64, length int) ([]byte, error) {
 	page := &p.pages[offset/pageSize%int64(len(p.pages))]
 	if offset < page.offset || offset+int64(length) > page.offset+int64(len(page.data)) {
-		page.offset = offset - offset%pageSize
+		// The ranks take turns, so a page of a few long chunks is seldom read twice.
+		least := 0
+		page.offset = offset
+		if length < pageSize/16 {
+			least, page.offset = pageSize, offset-offset%pageSize
+		}
 		need := int(offset-page.offset) + length
 		if cap(page.data) < need {
 			page.data = make([]byte, need+pageSize)
 		}
-		n, err := p.store.ReadAt(page.data[:max(need, pageSize)], page.offset)
+		n, err := p.store.ReadAt(page.data[:max(need, least)], page.offset)
 		if page.data = page.data[:n]; n < need {
 			return nil, err
 		}

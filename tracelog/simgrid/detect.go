@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/puppet-sim/puppet/internal/base/textin"
 )
@@ -48,13 +49,13 @@ func contentOf(r io.Reader, dir string) content {
 			return index
 		}
 	}
-	if isText && !slices.ContainsFunc(lines, func(line string) bool { return !pathLike.MatchString(line) }) {
+	if isText && !slices.ContainsFunc(lines, func(line string) bool { return !pathLike().MatchString(line) }) {
 		return paths
 	}
 	return somethingElse
 }
 
-var pathLike = regexp.MustCompile(`^[\pL\d_.+~/-]*(/[\pL\d_.+-]+|\.\pL+)$`)
+var pathLike = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\d_.+~/-]*(/[\pL\d_.+-]+|\.\pL+)$`) })
 
 func (f file) content() (content, error) {
 	if info, err := os.Stat(f.path); f.copied == nil && (err != nil || !info.Mode().IsRegular()) {

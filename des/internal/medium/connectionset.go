@@ -1,12 +1,20 @@
 package medium
 
-import "math/bits"
+import (
+	"math/bits"
 
-// A connectionSet is one rank's open connections, in a hash table by their receivers.
-// A map would cost more than all else that a short message needs.
+	"github.com/puppet-sim/puppet/internal/base/prefetch"
+)
+
+// A connectionSet is one rank's open connections, by their receivers. A map would cost
+// more than all else that a short message needs.
 type connectionSet[C any] struct {
-	slots []slot[C] // a power of two, at most half of them in use
-	open  int
+	// The lowest receivers index a list, which grows with the number of connections. So a
+	// rank that sends to most others ends up with nothing to search.
+	lowest []*C
+	slots  []slot[C] // a hash table of the rest: a power of two, at most half in use
+	hashed int
+	open   int
 }
 
 type slot[C any] struct {
@@ -14,12 +22,10 @@ type slot[C any] struct {
 	connection *C // nil if the slot is free
 }
 
-// home returns where the search for a receiver begins. Neighbouring ranks share a
-// cache line, and their groups are scattered so that no stride makes long runs.
+// home returns where the search for a receiver begins.
 func (s *connectionSet[C]) home(receiver int32) int {
-	const golden, together = 0x9e3779b9, 4
-	group := uint64(uint32(receiver)/together*golden) << bits.TrailingZeros(uint(len(s.slots))) >> 32
-	return int(group) ^ int(uint32(receiver)%together)
+	const golden = 0x9e3779b9
+	return int(uint64(uint32(receiver)*golden) << bits.TrailingZeros(uint(len(s.slots))) >> 32)
 }
 
 // search returns a receiver's slot, or the free one where it belongs.
@@ -32,7 +38,10 @@ func (s *connectionSet[C]) search(receiver int32) int {
 }
 
 func (s *connectionSet[C]) find(receiver int32) *C {
-	if s.open == 0 {
+	switch {
+	case int(receiver) < len(s.lowest):
+		return s.lowest[receiver]
+	case s.hashed == 0:
 		return nil
 	}
 	return s.slots[s.search(receiver)].connection
@@ -40,21 +49,50 @@ func (s *connectionSet[C]) find(receiver int32) *C {
 
 // add takes a receiver that the set does not have.
 func (s *connectionSet[C]) add(receiver int32, c *C) {
-	if 2*s.open == len(s.slots) {
-		old := s.slots
-		s.slots = make([]slot[C], max(8, 4*len(old)))
-		for _, moved := range old {
-			if moved.connection != nil {
-				s.slots[s.search(moved.receiver)] = moved
-			}
-		}
-	}
-	s.slots[s.search(receiver)] = slot[C]{receiver, c}
 	s.open++
+	if int(receiver) >= len(s.lowest) && 2*s.hashed == len(s.slots) {
+		s.grow()
+	}
+	s.put(receiver, c)
 }
 
-// remove closes the gap with those that had to pass it.
+func (s *connectionSet[C]) put(receiver int32, c *C) {
+	if int(receiver) < len(s.lowest) {
+		s.lowest[receiver] = c
+	} else {
+		s.slots[s.search(receiver)] = slot[C]{receiver, c}
+		s.hashed++
+	}
+}
+
+func (s *connectionSet[C]) grow() {
+	const few, listedForEach = 16, 16
+	if s.open > few {
+		s.lowest = withIndex(s.lowest, int32(listedForEach*s.open))
+	}
+	old := s.slots
+	s.slots, s.hashed = make([]slot[C], max(8, 4*len(old))), 0
+	for _, moved := range old {
+		if moved.connection != nil {
+			s.put(moved.receiver, moved.connection)
+		}
+	}
+}
+
+// prefetch prepares for a receiver's removal.
+func (s *connectionSet[C]) prefetch(receiver int32) {
+	if int(receiver) < len(s.lowest) {
+		prefetch.Start(&s.lowest[receiver])
+	}
+}
+
+// remove closes the gap in the hash table with those that had to pass it.
 func (s *connectionSet[C]) remove(receiver int32) {
+	s.open--
+	if int(receiver) < len(s.lowest) {
+		s.lowest[receiver] = nil
+		return
+	}
 	gap, mask := s.search(receiver), len(s.slots)-1
 	for i := (gap + 1) & mask; s.slots[i].connection != nil; i = (i + 1) & mask {
 		if (i-s.home(s.slots[i].receiver))&mask >= (i-gap)&mask {
@@ -62,7 +100,7 @@ func (s *connectionSet[C]) remove(receiver int32) {
 		}
 	}
 	s.slots[gap] = slot[C]{}
-	s.open--
+	s.hashed--
 }
 
 // withIndex lengthens a list with zeros until it has an index.

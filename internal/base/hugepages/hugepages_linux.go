@@ -14,7 +14,19 @@ import (
 )
 
 // Enable has the heap grow on huge pages, once it is large.
-func Enable() { whenHeapReaches(4*units.MiB, adviseAhead) }
+func Enable() {
+	putOffFirstCollection()
+	whenHeapReaches(4*units.MiB, adviseAhead)
+}
+
+// putOffFirstCollection moves it from 4 MiB to 8. The first costs hundreds of page
+// faults, and most jobs then need none.
+func putOffFirstCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(200)
+		whenHeapReaches(0, func(units.Bytes) { debug.SetGCPercent(usual) })
+	}
+}
 
 // adviseAhead marks room for the heap to grow, and more before that is full.
 func adviseAhead(live units.Bytes) {
