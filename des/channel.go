@@ -71,7 +71,7 @@ type channels struct {
 	tracer    *tracer
 }
 
-func newChannels(r *replay, s *status, paths *tracer) channels {
+func newChannels(r *replay, own block, s *status, paths *tracer) channels {
 	all := channels{status: s, tracer: paths}
 	watched, oneRankEach := len(r.options.Observers) > 0 || paths != nil, len(r.seating.processors) == len(r.outcomes)
 	for routine, placed := range r.placement.Channels {
@@ -83,7 +83,7 @@ func newChannels(r *replay, s *status, paths *tracer) channels {
 		c.equidistant = oneRankEach && net.Topology.Diameter() == 1 && len(net.Unusual) == 0
 		c.oneHop = costOfOneHop(net)
 	}
-	all.watchPorts(len(r.outcomes))
+	all.watchPorts(own, len(r.outcomes))
 	return all
 }
 

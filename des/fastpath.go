@@ -94,14 +94,18 @@ func (x *transport) sendSimply(c *channel, t *task, entry *tracelog.Entry) {
 	x.tally.count(1, size)
 	x.backlog.messages++
 	arrival := t.clock.at.Plus(c.timeAcross(size))
-	switch isNear := x.outbox.own.has(e.to) && !x.tiles.isResting(e.to); {
-	case c.demand == nil:
-		x.post(postedSend{envelope: e, arrival: arrival})
-	case isNear:
-		c.demand.count(e.from, e.to, size)
-		x.matchSend(e, arrival, nil)
-	default:
-		c.demand.byRank[e.from].sent += size
-		x.post(postedSend{envelope: e, arrival: arrival, unasked: size}) // the receiver's count is not in the cache
+	if c.demand == nil {
+		size = 0
+	} else {
+		c.demand.of(e.from).sent += size
 	}
+	// The receiver's demand is counted in its tile's turn, when it is in the cache.
+	if !x.outbox.own.has(e.to) || x.tiles.isResting(e.to) {
+		x.post(postedSend{envelope: e, arrival: arrival, unasked: size})
+		return
+	}
+	if size > 0 {
+		c.demand.of(e.to).received += size
+	}
+	x.matchSend(e, arrival, nil)
 }

@@ -80,7 +80,7 @@ func (h *handshakes) arrive(m *message, at Time) {
 	if c := h.transport.channels.of(m.envelope); c.HandshakeJitter > 0 && m.leg == requestLeg && c.Network.ServesInOrder() {
 		at = at.Plus(h.jitter.next(m.envelope, c.HandshakeJitter))
 	}
-	m.ready = h.transport.channels.travel(m.route(), 0, m.ready, at, m.factor)
+	m.ready = h.transport.tracer.travel(trip{envelope: m.route(), factor: m.factor}, m.ready, at)
 	if h.now != nil && at > *h.now {
 		h.arriving.Push(queue.Key(at), m)
 	} else {

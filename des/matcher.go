@@ -3,6 +3,7 @@ package des
 import (
 	"iter"
 
+	"github.com/puppet-sim/puppet/des/internal/hashtable"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -10,17 +11,16 @@ import (
 // expected time. Each rank's oldest few unmatched requests are in a list, which
 // is near the rest of its state. Later ones overflow into a queue for each envelope.
 type matcher struct {
-	firstRank   Rank
-	inboxes     []*request
-	overflows   []overflow
-	anyOverflow bool
-	spare       requestPool
+	firstRank Rank
+	inboxes   []*request
+	overflows []*overflow // nil until any rank has one
+	spare     requestPool
 }
 
 const longestInbox = 8
 
 // An overflow has the last request of each envelope's queue, which is a ring.
-type overflow map[sender]*request
+type overflow = hashtable.Table[sender, request]
 
 // A sender is an envelope at a known rank.
 type sender struct {
@@ -31,10 +31,14 @@ type sender struct {
 
 func (e envelope) sender() sender { return sender{e.from, e.tag, e.context} }
 
+func (s sender) hash() uint32 {
+	return uint32(s.from) + uint32(s.tag)*0x1f123bb5 + uint32(s.context)*0x2c1b3c6d
+}
+
 func newMatcher(ranks block) matcher {
 	inboxes := make([]*request, ranks.size())
 	clear(inboxes) // a fresh page that is read before it is written faults twice
-	return matcher{firstRank: ranks.first, inboxes: inboxes, overflows: make([]overflow, ranks.size())}
+	return matcher{firstRank: ranks.first, inboxes: inboxes}
 }
 
 // pair gives a send or a receive its request: the oldest at the envelope that
@@ -50,7 +54,7 @@ func (x *matcher) pair(e envelope, part parts) *request {
 		}
 		link, length = &r.next, length+1
 	}
-	if length == longestInbox || x.anyOverflow && len(x.overflows[inbox]) > 0 {
+	if length == longestInbox || x.hasOverflowed(inbox) {
 		return x.pairInOverflow(e, part)
 	}
 	r := x.spare.get()
@@ -58,28 +62,37 @@ func (x *matcher) pair(e envelope, part parts) *request {
 	return r
 }
 
+func (x *matcher) hasOverflowed(inbox Rank) bool {
+	return x.overflows != nil && x.overflows[inbox] != nil && x.overflows[inbox].Len() > 0
+}
+
 func (x *matcher) pairInOverflow(e envelope, part parts) *request {
+	if x.overflows == nil {
+		x.overflows = make([]*overflow, len(x.inboxes))
+	}
 	queues := x.overflows[e.to-x.firstRank]
 	if queues == nil {
-		queues = overflow{}
-		x.overflows[e.to-x.firstRank], x.anyOverflow = queues, true
+		queues = new(overflow)
+		x.overflows[e.to-x.firstRank] = queues
 	}
-	last := queues[e.sender()]
+	index, queue := queues.Find(e.sender(), e.sender().hash())
+	last := queue.Value
 	if last != nil && last.lacks&part != 0 {
 		first := last.next
 		last.next = first.next
 		if first == last {
-			delete(queues, e.sender())
+			queues.Remove(index)
 		}
 		first.lacks &^= part
 		return first
 	}
 	r := x.spare.get()
 	r.envelope, r.lacks, r.next = e, allParts&^part, r
-	if last != nil {
-		r.next, last.next = last.next, r
+	if last == nil {
+		queues.Add(index, r)
+	} else {
+		r.next, last.next, queue.Value = last.next, r, r
 	}
-	queues[e.sender()] = r
 	return r
 }
 
@@ -89,8 +102,10 @@ func (x *matcher) oldestSend(e envelope) *request {
 	for oldest != nil && oldest.envelope != e {
 		oldest = oldest.next
 	}
-	if last := x.overflows[e.to-x.firstRank][e.sender()]; oldest == nil && last != nil {
-		oldest = last.next
+	if inbox := e.to - x.firstRank; oldest == nil && x.hasOverflowed(inbox) {
+		if _, queue := x.overflows[inbox].Find(e.sender(), e.sender().hash()); queue.Value != nil {
+			oldest = queue.Value.next
+		}
 	}
 	if oldest == nil || oldest.lacks&itsReceive == 0 {
 		return nil
@@ -107,15 +122,15 @@ func (x *matcher) unmatched() iter.Seq[*request] {
 					return
 				}
 			}
-			if x.anyOverflow && !x.overflows[inbox].each(yield) {
+			if x.hasOverflowed(Rank(inbox)) && !eachQueued(x.overflows[inbox], yield) {
 				return
 			}
 		}
 	}
 }
 
-func (o overflow) each(yield func(*request) bool) bool {
-	for _, last := range o {
+func eachQueued(o *overflow, yield func(*request) bool) bool {
+	for _, last := range o.All() {
 		for r, done := last.next, false; !done; r, done = r.next, r == last {
 			if !yield(r) {
 				return false

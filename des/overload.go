@@ -11,7 +11,11 @@ import (
 // can beat the wire many times over. A demand counts what is asked of each rank's
 // port, so that the result can say so. Its sums do not depend on the order of events.
 type demand struct {
-	byRank []flux
+	own    block
+	byRank []flux // from own.first
+	// elsewhere has all ranks. It is nil until this worker counts for another's.
+	elsewhere []flux
+	ranks     int
 	// crowded is what each rank sent in collectives at the same time as a larger
 	// message. It is nil until there is any.
 	crowded []Bytes
@@ -19,13 +23,31 @@ type demand struct {
 
 type flux struct{ sent, received Bytes }
 
+func (d *demand) of(r Rank) *flux {
+	if d.own.has(r) {
+		return &d.byRank[r-d.own.first]
+	}
+	if d.elsewhere == nil {
+		d.elsewhere = make([]flux, d.ranks)
+	}
+	return &d.elsewhere[r]
+}
+
+// counted is of, for reading.
+func (d *demand) counted(r Rank) flux {
+	if !d.own.has(r) && d.elsewhere == nil {
+		return flux{}
+	}
+	return *d.of(r)
+}
+
 // watchPorts has the channels count their demand, if they use the main network and share nothing.
-func (x *channels) watchPorts(ranks int) {
+func (x *channels) watchPorts(own block, ranks int) {
 	main := x.pointToPoint()
 	if main.Network.Contention != network.NoContention || waysOut(main.Network) == 0 {
 		return
 	}
-	d := &demand{byRank: make([]flux, ranks)}
+	d := &demand{own: own, byRank: make([]flux, own.size()), ranks: ranks}
 	for routine := range collective.Routines {
 		if c := &x.byRoutine[routine]; c.Medium == main.Medium {
 			c.demand = d
@@ -60,8 +82,8 @@ func (c *channel) ask(from, to Rank, size Bytes) {
 }
 
 func (d *demand) count(from, to Rank, size Bytes) {
-	d.byRank[from].sent += size
-	d.byRank[to].received += size
+	d.of(from).sent += size
+	d.of(to).received += size
 }
 
 // A volley is the messages that a member sends at once.
@@ -78,7 +100,7 @@ func (d *demand) noteVolley(from Rank, v volley) {
 		return
 	}
 	if d.crowded == nil {
-		d.crowded = make([]Bytes, len(d.byRank))
+		d.crowded = make([]Bytes, d.ranks)
 	}
 	d.crowded[from] += v.total - v.largest
 }
@@ -114,18 +136,18 @@ func (x *exchange) noteDemand() {
 			} else {
 				var v volley
 				v.add(x.size(from, from), int64(x.comm.size-len(mates)))
-				d.byRank[x.comm.rankOf(from)].sent += v.total
+				d.of(x.comm.rankOf(from)).sent += v.total
 				d.noteVolley(x.comm.rankOf(from), v)
 				fromMates += x.size(from, from)
 			}
 		}
 		for _, member := range mates {
-			d.byRank[x.comm.rankOf(int(member))].received -= fromMates
+			d.of(x.comm.rankOf(int(member))).received -= fromMates
 		}
 		toEach += fromMates
 	}
 	for member := range x.comm.size {
-		d.byRank[x.comm.rankOf(member)].received += toEach
+		d.of(x.comm.rankOf(member)).received += toEach
 	}
 }
 
@@ -196,8 +218,9 @@ func (r *replay) demandByProcessor(yield func(network.Node, portDemand) bool) {
 	}
 	add := func(total *portDemand, rank Rank) {
 		for _, d := range demands {
-			total.sent += d.byRank[rank].sent
-			total.received += d.byRank[rank].received
+			counted := d.counted(rank)
+			total.sent += counted.sent
+			total.received += counted.received
 			if d.crowded != nil {
 				total.crowded += d.crowded[rank]
 			}

@@ -93,7 +93,7 @@ func (x *transport) post(s postedSend) {
 // deliver is matchSend for a send that may have been kept waiting.
 func (x *transport) deliver(s *postedSend) {
 	if s.unasked > 0 {
-		x.channels.pointToPoint().demand.byRank[s.to].received += s.unasked
+		x.channels.pointToPoint().demand.of(s.to).received += s.unasked
 	}
 	x.matchSend(s.envelope, s.arrival, s.message)
 }

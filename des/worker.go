@@ -52,7 +52,7 @@ func newWorker(r *replay, ranks block) *worker {
 	}
 	w.entries = entrySource{log: r.log, reader: r.log.NewReader(), keeps: r.keepsEntries()}
 	w.roster = newRoster(r, ranks, &w.entries, &w.tally)
-	w.channels = newChannels(r, &w.status, paths)
+	w.channels = newChannels(r, ranks, &w.status, paths)
 
 	var events *timeline
 	var tiles *rankScheduler

@@ -243,13 +243,3 @@ func (r *Radix[V]) acquire() *chunk[V] {
 }
 
 func (r *Radix[V]) release(c *chunk[V]) { c.next, r.spare = r.spare, c }
-
-func (r *Radix[V]) Peek() (key Key, value V, ok bool) {
-	if r.sorted == 0 && r.len > 0 && r.occupied&1 == 0 {
-		r.raiseFloor()
-	}
-	if r.sorted == 0 {
-		return
-	}
-	return 0, r.few[r.sorted-1].Value, true
-}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/des/internal/pool"
-	"github.com/puppet-sim/puppet/internal/base/prefetch"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -139,9 +138,6 @@ func (x *crossbar[M]) start() {
 		})
 	}
 	x.woken = x.woken[:0]
-	if _, next, ok := x.starts.queue.Peek(); ok {
-		prefetch.TwoLines(next)
-	}
 	for _, m := range due {
 		s := &x.stations[m.out]
 		m.behind, m.newest = nil, m
@@ -239,11 +235,6 @@ func (x *crossbar[M]) giveTurns(n network.Node) {
 		work := m.work
 		if m.left == 0 {
 			work = m.lastWork
-		}
-		if m.isListed {
-			// Many turns lie between two of one message, so its record has left the cache.
-			prefetch.TwoLines(m.nextTurn)
-			x.bySender[m.sender].prefetch(m.receiver)
 		}
 		m.serving = work.Plus(m.gap)
 		s.out.serve(x.now-x.burst, m.serving)
