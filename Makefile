@@ -3,6 +3,9 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 # The packages that start goroutines, or are used from several.
 CONCURRENT := ./des/... ./mpishim/... $(addprefix ./internal/analysis/,sweep/... balance/... explain/...)
 
+# The packages whose tests take longest. They start first, so that no core idles at the end.
+LONGEST := ./internal/measure/record ./mpishim ./internal/tests/badinput ./cmd/puppet-sim ./des
+
 .PHONY: help test test-slow race lint linter
 help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 18
@@ -16,7 +19,7 @@ grep -aoE 'skipped: needs .*' $$log | sort | uniq -c; rm $$log; exit $$status
 endef
 
 test: ## Run the tests, and say what was skipped for want of MPI, SimGrid or a browser
-	$(call run-tests,-skip '^TestSlow' ./...)
+	$(call run-tests,-skip '^TestSlow' $(LONGEST) ./...)
 
 test-slow: ## Run the rest: the manual's commands, installs, archives and long runs on real MPI
 	$(call run-tests,-run '^TestSlow' $$(grep -rl --include='*_test.go' '^func TestSlow' . | xargs -n1 dirname | sort -u))

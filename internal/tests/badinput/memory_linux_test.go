@@ -27,7 +27,7 @@ func (d desk) refusesForMemory(script string, want ...string) {
 	})
 }
 
-func TestALegalBarrierUnderAnAddressLimit(t *testing.T) {
+func TestSlowALegalBarrierUnderAnAddressLimit(t *testing.T) {
 	d := newDesk(t, map[string]string{"barrier": textLog(2048, "1us barrier\n")})
 	const command = "ulimit -v 2000000; puppet-sim barrier --set 'contention ports'"
 	const advice = " --set 'algorithm dissemination for MPI_Barrier'"

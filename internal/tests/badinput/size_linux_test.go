@@ -11,7 +11,7 @@ import (
 // addresses than that before it starts.
 const capMemory = "ulimit -d 1000000; "
 
-func TestHugeCountsAreRefused(t *testing.T) {
+func TestSlowHugeCountsAreRefused(t *testing.T) {
 	const mostRanks, all = "puppet-log 1\nranks 16777216\n", " 0-16777215"
 	comms := mostRanks
 	for id := range 100 {
