@@ -21,10 +21,14 @@ type checkedRow struct {
 func (c checkedRow) relativeError() float64 { return float64(c.predicted)/float64(c.Time) - 1 }
 
 func (f *fitter) check() []checkedRow {
-	checked := make([]checkedRow, len(f.table.Rows))
-	for i, predicted := range f.predict(f.draft, f.table.Rows) {
-		checked[i] = checkedRow{f.table.Rows[i], predicted}
+	var checked []checkedRow
+	replay := func(d draft, rows []benchmark.Row) {
+		for i, predicted := range f.predict(d, rows) {
+			checked = append(checked, checkedRow{rows[i], predicted})
+		}
 	}
+	replay(f.draft, slices.DeleteFunc(slices.Clone(f.table.Rows), f.hasSkew))
+	replay(f.draft.with(f.jitter()...), f.rows(f.hasSkew))
 	return checked
 }
 

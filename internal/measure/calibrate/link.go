@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/measure/benchmark"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -126,16 +125,12 @@ func (l *linkFit) fitAlone() error {
 	if progress := l.table.Progress; progress != nil {
 		l.protocol = l.protocol.with(sectionOf("Whether a large message got through while one end stayed outside MPI.", "progress "+progress.String()))
 	}
-	jitter := l.handshakeJitter(rising(points)[0].Time)
-	if jitter > 0 {
-		l.protocol = l.protocol.with(sectionOf("From how far out of step ranks left a barrier.", "handshake-jitter "+formatTime(float64(jitter))))
-	}
 
 	empty := max(1, rising(points)[0].Time-2*overhead)
 	for i, p := range points {
 		p.Time -= 2 * overhead
 		if limit != nil && p.Size > *limit {
-			p.Time -= 2*empty + jitter/2
+			p.Time -= 2 * empty
 		}
 		points[i].Time = max(empty, p.Time)
 	}
@@ -144,17 +139,6 @@ func (l *linkFit) fitAlone() error {
 		return errNoBandwidth
 	}
 	return nil
-}
-
-// handshakeJitter returns the range of delays of which two differ by the measured skew,
-// in the median. It is 0 if ranks keep in step to within the time of an empty message,
-// or if large messages need no go-ahead that could fall behind data.
-func (l *linkFit) handshakeJitter(emptyMessage units.Time) units.Time {
-	const medianDifference = 1 - math.Sqrt2/2
-	if progress := l.table.Progress; progress == nil || *progress != placement.InCalls || l.table.Skew <= emptyMessage {
-		return 0
-	}
-	return units.Factor(1 / medianDifference).Time(l.table.Skew)
 }
 
 func (l *linkFit) eagerSection(pingPong []Point) section {

@@ -29,7 +29,7 @@ func FitMachine(ctx context.Context, table *benchmark.Table) (*MachineFit, error
 			return nil, err
 		}
 	}
-	fit := &MachineFit{source: table.Source, draft: f.draft, checked: f.check()}
+	fit := &MachineFit{source: table.Source, draft: f.draft.with(f.jitter()...), checked: f.check()}
 	fit.draft = fit.draft.with(fit.statedError())
 	fit.warnings = slices.Concat(f.warnings, fit.doubts())
 	return fit, f.err

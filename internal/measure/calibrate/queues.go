@@ -77,7 +77,8 @@ func (l *linkFit) fitContention() {
 
 // fitChunkSize finds whether messages take turns packet by packet. If so, the later copies
 // of a message that is shorter than the usual chunk delay the first, up to threefold. How
-// many packets TCP sends in a turn changes from moment to moment, so that is not fitted.
+// many packets TCP sends in a turn changes from moment to moment, so that is not fitted,
+// and some rows may show no delay.
 func (l *linkFit) fitChunkSize() {
 	const (
 		ethernetPayload = 1448
@@ -86,11 +87,13 @@ func (l *linkFit) fitChunkSize() {
 	rows := l.rows(func(r benchmark.Row) bool {
 		return r.Kind == benchmark.FanOut && r.Bytes > 4*ethernetPayload && r.Bytes <= largeMessage
 	})
-	var delays []float64
+	delayed := 0
 	for i, whole := range l.predict(l.model(), rows) {
-		delays = append(delays, float64(rows[i].Time)/float64(max(1, whole)))
+		if float64(rows[i].Time) > clearlyDelayed*float64(whole) {
+			delayed++
+		}
 	}
-	if len(delays) > 0 && Median(delays) > clearlyDelayed {
+	if 3*delayed > len(rows) {
 		l.chunkSize = ethernetPayload
 	}
 }
