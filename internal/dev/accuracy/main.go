@@ -5,6 +5,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -20,7 +21,7 @@ type options struct {
 	Steps   []string `arg:"" optional:"" enum:"build,calibrate,run,record,report" default:"build,calibrate,run,record,report" help:"Any of ${enum}; by default all."`
 	Suite   []string `enum:"${suites}" default:"${suites}" help:"Any of ${enum}."`
 	Row     []string `help:"Only the rows of these names."`
-	Repeats int      `default:"3" help:"How many real runs of a row, and how many recordings."`
+	Repeats int      `help:"How many real runs of a row, and how many recordings; by default 7 on two ranks, and 3 on more."`
 	SimGrid bool     `name:"simgrid" default:"true" negatable:"" help:"Report SimGrid's errors too. Its replays take minutes, and are kept."`
 	Dir     string   `default:"bin/accuracy" type:"path" help:"Where programs, models, logs and times are kept."`
 }
@@ -41,18 +42,19 @@ func (o *options) Run(ctx context.Context, console *cli.Console) error {
 		}
 	}
 	for _, s := range chosen {
+		repeats := cmp.Or(o.Repeats, s.repeats())
 		if slices.Contains(o.Steps, "calibrate") {
 			if err := b.calibrate(ctx, s); err != nil {
 				return fmt.Errorf("calibrating %s: %w", s.name, err)
 			}
 		}
 		if slices.Contains(o.Steps, "run") {
-			if err := b.run(ctx, s, o.Repeats); err != nil {
+			if err := b.run(ctx, s, repeats); err != nil {
 				return err
 			}
 		}
 		if slices.Contains(o.Steps, "record") && s.isNetworkBound() {
-			if err := b.record(ctx, s, o.Repeats); err != nil {
+			if err := b.record(ctx, s, repeats); err != nil {
 				return err
 			}
 		}
@@ -65,7 +67,7 @@ func (o *options) Run(ctx context.Context, console *cli.Console) error {
 
 // choose returns the suites asked for, with the rows asked for.
 func (o *options) choose() ([]suite, error) {
-	if o.Repeats < 1 {
+	if o.Repeats < 0 {
 		return nil, fmt.Errorf("--repeats is %d; choose 1 or more", o.Repeats)
 	}
 	var chosen []suite

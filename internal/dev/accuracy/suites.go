@@ -17,6 +17,14 @@ type suite struct {
 // isNetworkBound tells the suites whose hosts outnumber the two cores.
 func (s suite) isNetworkBound() bool { return s.ranks > 2 }
 
+// repeats is higher where compute sets the pace, since a core's speed varies more than a link's.
+func (s suite) repeats() int {
+	if s.isNetworkBound() {
+		return 3
+	}
+	return 7
+}
+
 // A row is one program at one size.
 type row struct {
 	name    string
