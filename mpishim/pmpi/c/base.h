@@ -109,6 +109,7 @@ struct gap {
 };
 void clock_calibrate(void);
 nanos clock_start(void); /* returns the thread's CPU clock */
+nanos clock_queued(void); /* all that the thread had waited for a core by then */
 struct gap clock_stop(void);
 nanos clock_lap(void); /* the time since clock_stop or the last lap, less any wait for a core */
 

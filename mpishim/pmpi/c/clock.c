@@ -79,6 +79,8 @@ nanos clock_start(void) {
     return own.anchor.cpu + own.started - own.anchor.wall;
 }
 
+nanos clock_queued(void) { return own.asked.queued; }
+
 /* Returns the time since clock_start. It is unbiased, so a tiny one may be negative. */
 struct gap clock_stop(void) {
     nanos call_before = own.started - own.stopped;

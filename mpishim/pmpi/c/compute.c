@@ -63,6 +63,7 @@ static void start_gap(void) {
     own.stream->state = own.streak.began ? POLLING : IN_GAP;
     own.stream->gap_began = own.streak.began ? own.streak.began : several_streams() ? wall_time() : own.entered;
     own.stream->cpu_at_gap = clock_start();
+    own.stream->queued_clock = clock_queued();
 }
 
 void compute_start(int ranks) {

@@ -44,6 +44,13 @@ static nanos unlogged_cpu(const struct stream *stream) {
                                    : 0;
 }
 
+/* How long it has waited for a core in that gap, since the last look. */
+static nanos take_queued(struct stream *stream) {
+    nanos queued = longer(0, queued_time_of(stream->thread) - stream->queued_clock);
+    stream->queued_clock += queued;
+    return queued;
+}
+
 /* Logs that compute, and its helpers', which is taken to have started no earlier than since. */
 static void catch_up(struct stream *stream, nanos cpu, nanos since) {
     struct gap gap = {.cpu = cpu};
@@ -51,7 +58,8 @@ static void catch_up(struct stream *stream, nanos cpu, nanos since) {
     stream->cpu_logged += cpu;
     if (paused || (!help && cpu == 0))
         return;
-    stream->logged_until = longer(stream->logged_until, since) + longer(cpu, help ? help->slowest : 0);
+    nanos took = cpu > 0 ? cpu + take_queued(stream) : 0;
+    stream->logged_until = longer(stream->logged_until, since) + longer(took, help ? help->slowest : 0);
     if (help)
         log_help(stream, &gap, help);
     stream->compute += gap.cpu;

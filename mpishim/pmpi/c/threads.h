@@ -21,6 +21,7 @@ struct stream {
     nanos gap_began;    /* by the wall clock */
     nanos cpu_at_gap;   /* the thread's CPU clock then */
     nanos cpu_logged;   /* of this gap, by other threads that had to wait for it */
+    nanos queued_clock; /* at the gap's start, or at the last look since */
     nanos logged_until; /* the wall time that its entries have reached */
     struct stream *next;
 };
