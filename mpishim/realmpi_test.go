@@ -32,7 +32,7 @@ func testRealMPI(t *testing.T, tags, library string, ranks int, launcher string,
 	testenv.NeedLibrary(t, library)
 	testenv.UseMPI(t)
 	binary := filepath.Join(t.TempDir(), "program")
-	if output, err := exec.Command("go", "test", "-c", "-vet=off", "-tags", tags, "-o", binary).CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "test", "-c", "-vet=off", "-ldflags=-w", "-tags", tags, "-o", binary).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
 	mpirun := func(ranks int) []string {

@@ -14,6 +14,7 @@ import (
 )
 
 func TestEveryCallIsLogged(t *testing.T) {
+	napWhenIdle(t)
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		// The script hides which MPI it is.
 		r := mustRecord(t, script(t, m.launch(t, 4, m.build(t, "calls.c"))))
@@ -27,6 +28,7 @@ func TestEveryCallIsLogged(t *testing.T) {
 }
 
 func TestFortran(t *testing.T) {
+	napWhenIdle(t)
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		for _, binding := range []string{"MPIF_H", "USE_MPI", "USE_MPI_F08"} {
 			t.Run(binding, func(t *testing.T) {
@@ -47,6 +49,7 @@ func TestMPILoadedPrivately(t *testing.T) {
 }
 
 func TestWindowsAndTheRarerCollectives(t *testing.T) {
+	napWhenIdle(t)
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		for _, source := range []string{"windows.c", "collectives.c"} {
 			r := mustRecord(t, m.launch(t, 4, m.build(t, source))...)

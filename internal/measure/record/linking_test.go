@@ -55,6 +55,6 @@ func TestMPICalledThroughAHandle(t *testing.T) {
 func TestAGoProgramOnARealMPIIsRecordedOnce(t *testing.T) {
 	openMPI.tool(t, "mpicc")
 	program := filepath.Join(t.TempDir(), "mergesort")
-	mustRun(t, "go", "build", "-tags", "mpi", "-o", program, "../../../examples/mergesort")
-	replay(t, mustRecord(t, openMPI.launch(t, 2, program)...).Log)
+	mustRun(t, "go", "build", "-ldflags=-w", "-tags", "mpi", "-o", program, "../../../examples/mergesort")
+	replay(t, mustRecord(t, openMPI.launch(t, 2, program, "-n", "100")...).Log)
 }

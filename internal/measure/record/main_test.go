@@ -33,6 +33,7 @@ func TestMain(m *testing.M) {
 	goCache, _ := exec.Command("go", "env", "GOCACHE").Output()
 	env := testenv.MPIEnvironment()
 	env["GOCACHE"], env["XDG_CACHE_HOME"] = strings.TrimSpace(string(goCache)), scratch
+	env["HWLOC_PLUGINS_PATH"], env["UCX_TLS"] = filepath.Join(scratch, "none"), "self,posix" // so that no rank looks for devices
 	for name, value := range env {
 		os.Setenv(name, value)
 	}
@@ -81,9 +82,9 @@ func (m mpi) launch(t testing.TB, ranks int, arguments ...string) []string {
 	return append([]string{m.tool(t, "mpirun"), "-n", strconv.Itoa(ranks)}, arguments...)
 }
 
-// napWhenIdle keeps a talkative program on Open MPI quick on a loaded machine.
+// napWhenIdle keeps a talkative program quick with more ranks than cores, or on a loaded machine.
 func napWhenIdle(t testing.TB) {
-	t.Setenv("LD_PRELOAD", openMPI.build(t, "nap.c", "-shared", "-fPIC", "-Wl,--as-needed"))
+	t.Setenv("LD_PRELOAD", openMPI.build(t, "nap.c", "-shared", "-fPIC", "-Wl,--as-needed", "-ldl"))
 }
 
 // habit returns the command that runs one of the programs in habits.c.

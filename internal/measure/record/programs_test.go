@@ -27,7 +27,6 @@ type program struct {
 
 var programs = []program{
 	{name: "lammps", setUp: melt, success: "Total wall time"},
-	{name: "hpcc", setUp: hpcc, success: "Success=1", output: "hpccoutf.txt"},
 	{name: "xdllt", setUp: scalapack("xdllt", "LLT.dat"), success: " 0 tests completed and failed"},
 	{name: "dpb3tst", setUp: scalapack("PBLAS/dpb3tst", "PBLAS/PDBLAS3TST.dat"), success: "End of Tests"},
 	{name: "fortran", setUp: func(t testing.TB, m mpi, _ int) []string { return []string{m.build(t, "ring.F90", "-DUSE_MPI")} }},
@@ -35,21 +34,29 @@ var programs = []program{
 
 func TestRealProgramsAgreeWithOpenMPIsOwnCount(t *testing.T) {
 	for _, p := range programs {
-		for _, ranks := range rankCounts() {
-			t.Run(fmt.Sprint(p.name, "/", ranks), func(t *testing.T) {
-				t.Chdir(t.TempDir())
-				r := mustRecord(t, monitored(t, ranks, p.setUp(t, openMPI, ranks))...)
-				if p.output != "" {
-					r.stdout = read(t, p.output)
-				}
-				if !strings.Contains(r.stdout, p.success) {
-					t.Errorf("the program did not print %q:\n%s", p.success, r.stdout)
-				}
-				checkTraffic(t, r.Log)
-				checkNotes(t, r.Log, nil)
-				replay(t, r.Log)
-			})
-		}
+		p.test(t)
+	}
+}
+
+func TestSlowHPCCAgreesWithOpenMPIsOwnCount(t *testing.T) {
+	program{name: "hpcc", setUp: hpcc, success: "Success=1", output: "hpccoutf.txt"}.test(t)
+}
+
+func (p program) test(t *testing.T) {
+	for _, ranks := range rankCounts() {
+		t.Run(fmt.Sprint(p.name, "/", ranks), func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			r := mustRecord(t, monitored(t, ranks, p.setUp(t, openMPI, ranks))...)
+			if p.output != "" {
+				r.stdout = read(t, p.output)
+			}
+			if !strings.Contains(r.stdout, p.success) {
+				t.Errorf("the program did not print %q:\n%s", p.success, r.stdout)
+			}
+			checkTraffic(t, r.Log)
+			checkNotes(t, r.Log, nil)
+			replay(t, r.Log)
+		})
 	}
 }
 

@@ -59,7 +59,7 @@ func TestCommandsThatLeaveNoLog(t *testing.T) {
 
 func TestGoProgramsNeedNoCompiler(t *testing.T) {
 	program := filepath.Join(t.TempDir(), "mergesort")
-	mustRun(t, "go", "build", "-o", program, "../../../examples/mergesort")
+	mustRun(t, "go", "build", "-ldflags=-w", "-o", program, "../../../examples/mergesort")
 	broken := t.TempDir()
 	for _, compiler := range []string{"cc", "mpicc"} {
 		write(t, filepath.Join(broken, compiler), "#!/bin/sh\necho broken >&2\nexit 1\n")
@@ -68,7 +68,7 @@ func TestGoProgramsNeedNoCompiler(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Setenv("PATH", path)
 			t.Setenv("XDG_CACHE_HOME", t.TempDir())
-			r := tryRecording(t, record.Options{Command: []string{program}, Ranks: 4})
+			r := tryRecording(t, record.Options{Command: []string{program, "-n", "100"}, Ranks: 4})
 			if r.err != nil || r.stderr != "" || len(r.warnings) > 0 || r.Header().Ranks != 4 {
 				t.Errorf("got %+v", r)
 			}

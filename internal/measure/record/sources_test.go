@@ -71,7 +71,7 @@ func exports(t *testing.T, path string) (names []string) {
 }
 
 // The commands are README.txt's own.
-func TestLinkingByHand(t *testing.T) {
+func TestSlowLinkingByHand(t *testing.T) {
 	mpicc, mpif90, mpirun := openMPI.tool(t, "mpicc"), openMPI.tool(t, "mpif90"), openMPI.tool(t, "mpirun")
 	dir := enterSources(t)
 	var commands []string

@@ -14,12 +14,37 @@ import (
 
 const ms = tracelog.Millisecond
 
-// checkTime allows for what a program does besides: starting threads, and sleeping longer than it asked to.
+// isTooLong allows for what a program does besides: starting threads, and sleeping longer than it asked to.
+func isTooLong(got, want tracelog.Time) bool { return got > want*115/100+10*ms }
+
 func checkTime(t *testing.T, what string, got, want tracelog.Time) {
 	t.Helper()
-	if got < want*95/100 || got > want*115/100+10*ms {
+	if got < want*95/100 || isTooLong(got, want) {
 		t.Errorf("%s is %v, want %v", what, got, want)
 	}
+}
+
+// checkPredictions compares a recording's times on a machine, by a further line for its
+// model. A virtual machine charges a thread for the odd long pause, so a recording that
+// is too long gets a second try.
+func checkPredictions(t *testing.T, command []string, machine string, want map[string]tracelog.Time) {
+	t.Helper()
+	log := mustRecord(t, command...).Log
+	for line, time := range want {
+		if isTooLong(replayOn(t, log, machine, line), time) {
+			log = mustRecord(t, command...).Log
+			break
+		}
+	}
+	for line, time := range want {
+		checkTime(t, "the time with "+line, replayOn(t, log, machine, line), time)
+	}
+}
+
+// timed returns the command that runs one of the programs in time.c.
+func (m mpi) timed(t *testing.T, ranks int, program string) []string {
+	t.Helper()
+	return m.launch(t, ranks, m.build(t, "time.c", "-fopenmp"), program)
 }
 
 // The times follow from the programs' sources, however few cores the recording had.
@@ -43,24 +68,21 @@ func TestAllOfAProgramsTimeIsPredicted(t *testing.T) {
 		{"profiling-names", 2, map[string]tracelog.Time{"cores 2": 100 * ms}},
 	} {
 		t.Run(c.program, func(t *testing.T) {
-			r := mustRecord(t, append(oneCore, openMPI.launch(t, c.ranks, openMPI.build(t, "time.c", "-fopenmp"), c.program)...)...)
-			for line, want := range c.want {
-				checkTime(t, "the time with "+line, replayOn(t, r.Log, "default", line), want)
-			}
+			checkPredictions(t, append(oneCore, openMPI.timed(t, c.ranks, c.program)...), "default", c.want)
 		})
 	}
 }
 
 func TestMPICHsFinalizeAndThreads(t *testing.T) {
 	for program, want := range map[string]tracelog.Time{"at-finalize": 150 * ms, "reducing-threads": 100 * ms} {
-		r := mustRecord(t, mpich.launch(t, 2, mpich.build(t, "time.c", "-fopenmp"), program)...)
-		checkTime(t, program, replayOn(t, r.Log, "default", "cores 4"), want)
+		t.Run(program, func(t *testing.T) {
+			checkPredictions(t, mpich.timed(t, 2, program), "default", map[string]tracelog.Time{"cores 4": want})
+		})
 	}
 }
 
 func TestAMatchedProbeDoesNotWaitForThePayload(t *testing.T) {
-	r := mustRecord(t, openMPI.launch(t, 2, openMPI.build(t, "time.c", "-fopenmp"), "matched-probe")...)
-	checkTime(t, "the time", replayOn(t, r.Log, "ethernet-1g", "eager-limit 64KiB"), 100*ms)
+	checkPredictions(t, openMPI.timed(t, 2, "matched-probe"), "ethernet-1g", map[string]tracelog.Time{"eager-limit 64KiB": 100 * ms})
 }
 
 func TestFileCallsAreTimedWithoutTheWaitForLateRanks(t *testing.T) {
@@ -90,7 +112,7 @@ func TestFilesWorkWhenARankIsNotRecorded(t *testing.T) {
 }
 
 func TestTimeBeforeAndAfterMPIIsNamed(t *testing.T) {
-	r := mustRecord(t, openMPI.launch(t, 1, openMPI.build(t, "time.c", "-fopenmp"), "outside")...)
+	r := mustRecord(t, openMPI.timed(t, 1, "outside")...)
 	times := map[string]tracelog.Time{}
 	for _, note := range r.TimedNotes() {
 		times[note.Text] = note.Time
@@ -100,7 +122,7 @@ func TestTimeBeforeAndAfterMPIIsNamed(t *testing.T) {
 }
 
 func TestTheRealRunIsDescribed(t *testing.T) {
-	r := mustRecord(t, openMPI.launch(t, 2, openMPI.build(t, "time.c", "-fopenmp"), "sleeping")...)
+	r := mustRecord(t, openMPI.timed(t, 2, "sleeping")...)
 	host, _ := os.Hostname()
 	if m := r.Measurement(1); m.Host != host || m.Cores < 1 || m.Wall < 190*ms || m.Queued > m.Wall {
 		t.Errorf("rank 1 is measured as %+v", m)
