@@ -122,7 +122,7 @@ func (s *rankScheduler) warm(t *tile) {
 	for i := range t.sends {
 		to := t.sends[i].to
 		sum += s.roster.warm(to)
-		if r := inboxes[to-s.roster.first]; r != nil {
+		if r := inboxes[to-s.roster.first].oldest; r != nil {
 			sum += byte(r.lacks)
 		}
 	}

@@ -141,6 +141,7 @@ func (c *calls) stop(s *stream) bool {
 		}
 		c.tracer.enter(s.rank, place{})
 		c.runner.progress.exit(&s.task)
+		c.channel.demand.noteExit(s.process)
 		c.roster.exit(s.process)
 	case c.status.stepsLeft <= 0:
 		c.scheduler.wake(&s.task)

@@ -13,7 +13,7 @@ import (
 // runFast takes a stream through its entries until it must stop.
 func (c *calls) runFast(s *stream) {
 	t, table, e := &s.task, &s.process.requests, &c.entries.shared
-	reader, transport := c.entries.reader, c.transport
+	reader, transport, channel := c.entries.reader, c.transport, c.channel
 	c.runner.endWaitAndPay(t)
 	for {
 		if err := reader.Next(&s.cursor, e); err != nil {
@@ -33,9 +33,6 @@ func (c *calls) runFast(s *stream) {
 				return
 			}
 		}
-		if c.channel.hasOverhead && sends(e.Call) {
-			t.clock.at = t.clock.at.Plus(c.channel.Overhead.For(outwardBytes(e)))
-		}
 		// Most entries of most logs are these three, and this is all that their rules do.
 		switch ordinary := e.Comm == tracelog.World && !e.Any; {
 		case ordinary && e.Nonblocking && e.Call == tracelog.Recv:
@@ -45,18 +42,36 @@ func (c *calls) runFast(s *stream) {
 			}
 			continue
 		case ordinary && e.Nonblocking && e.Call == tracelog.Send:
+			if channel.hasOverhead {
+				t.clock.at = t.clock.at.Plus(channel.Overhead.For(e.Bytes))
+			}
 			sent := completedAtOnce
-			if c.channel.isSimple(t.rank, e) {
-				transport.sendSimply(c.channel, t, e)
+			if channel.isSimple(t.rank, e) {
+				transport.sendSimply(channel, s, e)
 			} else {
-				sent = transport.send(t, envelope{from: t.rank, to: e.To, tag: e.Tag}, e.Bytes, c.channel.modeFor(e.Bytes, atOnce))
+				sent = transport.send(t, envelope{from: t.rank, to: e.To, tag: e.Tag}, e.Bytes, channel.modeFor(e.Bytes, atOnce))
 			}
 			if !table.tryAdd(e.Request, sent) {
 				c.name(s, e.Request, sent)
 			}
+			c.status.stepsLeft--
+			if c.status.stepsLeft > 0 && !c.backlog.isFull() {
+				continue
+			}
 		case ordinary && e.Call == tracelog.Wait:
-			c.wait(s, e, nil)
+			for _, id := range e.Requests {
+				switch found := table.tryTake(id); found {
+				case completedAtOnce:
+				case nil:
+					c.requests.await(t, c.takeRequest(s, id))
+				default:
+					c.requests.await(t, found)
+				}
+			}
 		default:
+			if channel.hasOverhead && sends(e.Call) {
+				t.clock.at = t.clock.at.Plus(channel.Overhead.For(outwardBytes(e)))
+			}
 			c.apply(s, e)
 		}
 		if t.awaited > 0 {
@@ -88,24 +103,27 @@ func (c *channel) isSimple(from Rank, e *tracelog.Entry) bool {
 	return c.plain && c.equidistant && e.Bytes <= c.EagerLimit && e.To != from
 }
 
-// sendSimply is send, and post, for such a message.
-func (x *transport) sendSimply(c *channel, t *task, entry *tracelog.Entry) {
-	e, size := envelope{from: t.rank, to: entry.To, tag: entry.Tag}, entry.Bytes
+// sendSimply is send, post and matchSend for such a message.
+func (x *transport) sendSimply(c *channel, s *stream, entry *tracelog.Entry) {
+	e, size := envelope{from: s.rank, to: entry.To, tag: entry.Tag}, entry.Bytes
 	x.tally.count(1, size)
 	x.backlog.messages++
-	arrival := t.clock.at.Plus(c.timeAcross(size))
-	if c.demand == nil {
-		size = 0
-	} else {
-		c.demand.of(e.from).sent += size
+	s.process.sentSimply += size
+	if size != c.last.size {
+		c.timeAcrossAnew(size)
 	}
-	// The receiver's demand is counted in its tile's turn, when it is in the cache.
-	if !x.outbox.own.has(e.to) || x.tiles.isResting(e.to) {
-		x.post(postedSend{envelope: e, arrival: arrival, unasked: size})
+	arrival := s.clock.at.Plus(c.last.took)
+	if !x.outbox.own.has(e.to) || x.tiles.isResting(e.to) || len(x.probes) > 0 {
+		x.post(postedSend{envelope: e, arrival: arrival, simply: size})
 		return
 	}
-	if size > 0 {
-		c.demand.of(e.to).received += size
+	matcher := &x.requests.matcher
+	matcher.inboxOf(e.to).receivedSimply += size
+	r := matcher.pair(e, itsSend)
+	r.kind = bare
+	r.setArrival(moment{at: arrival})
+	if r.lacks == 0 {
+		x.backlog.messages--
+		x.requests.complete(r, r.done)
 	}
-	x.matchSend(e, arrival, nil)
 }

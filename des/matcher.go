@@ -12,12 +12,20 @@ import (
 // is near the rest of its state. Later ones overflow into a queue for each envelope.
 type matcher struct {
 	firstRank Rank
-	inboxes   []*request
+	inboxes   []inbox
 	overflows []*overflow // nil until any rank has one
 	spare     requestPool
 }
 
+type inbox struct {
+	oldest *request
+	// receivedSimply is the fast path's part of the rank's [demand]. Here it is in the cache.
+	receivedSimply Bytes
+}
+
 const longestInbox = 8
+
+func (x *matcher) inboxOf(r Rank) *inbox { return &x.inboxes[r-x.firstRank] }
 
 // An overflow has the last request of each envelope's queue, which is a ring.
 type overflow = hashtable.Table[sender, request]
@@ -36,7 +44,7 @@ func (s sender) hash() uint32 {
 }
 
 func newMatcher(ranks block) matcher {
-	inboxes := make([]*request, ranks.size())
+	inboxes := make([]inbox, ranks.size())
 	clear(inboxes) // a fresh page that is read before it is written faults twice
 	return matcher{firstRank: ranks.first, inboxes: inboxes}
 }
@@ -44,8 +52,8 @@ func newMatcher(ranks block) matcher {
 // pair gives a send or a receive its request: the oldest at the envelope that
 // lacks that part or, failing that, a new one that lacks the other.
 func (x *matcher) pair(e envelope, part parts) *request {
-	inbox := e.to - x.firstRank
-	link, length := &x.inboxes[inbox], 0
+	index := e.to - x.firstRank
+	link, length := &x.inboxes[index].oldest, 0
 	for r := *link; r != nil; r = *link {
 		if r.from == e.from && r.tag == e.tag && r.context == e.context && r.lacks&part != 0 {
 			*link = r.next
@@ -54,7 +62,7 @@ func (x *matcher) pair(e envelope, part parts) *request {
 		}
 		link, length = &r.next, length+1
 	}
-	if length == longestInbox || x.hasOverflowed(inbox) {
+	if length == longestInbox || x.hasOverflowed(index) {
 		return x.pairInOverflow(e, part)
 	}
 	r := x.spare.get()
@@ -62,8 +70,8 @@ func (x *matcher) pair(e envelope, part parts) *request {
 	return r
 }
 
-func (x *matcher) hasOverflowed(inbox Rank) bool {
-	return x.overflows != nil && x.overflows[inbox] != nil && x.overflows[inbox].Len() > 0
+func (x *matcher) hasOverflowed(index Rank) bool {
+	return x.overflows != nil && x.overflows[index] != nil && x.overflows[index].Len() > 0
 }
 
 func (x *matcher) pairInOverflow(e envelope, part parts) *request {
@@ -98,12 +106,12 @@ func (x *matcher) pairInOverflow(e envelope, part parts) *request {
 
 // oldestSend returns the message that a receive posted now would get, if any.
 func (x *matcher) oldestSend(e envelope) *request {
-	oldest := x.inboxes[e.to-x.firstRank]
+	oldest := x.inboxOf(e.to).oldest
 	for oldest != nil && oldest.envelope != e {
 		oldest = oldest.next
 	}
-	if inbox := e.to - x.firstRank; oldest == nil && x.hasOverflowed(inbox) {
-		if _, queue := x.overflows[inbox].Find(e.sender(), e.sender().hash()); queue.Value != nil {
+	if index := e.to - x.firstRank; oldest == nil && x.hasOverflowed(index) {
+		if _, queue := x.overflows[index].Find(e.sender(), e.sender().hash()); queue.Value != nil {
 			oldest = queue.Value.next
 		}
 	}
@@ -116,13 +124,13 @@ func (x *matcher) oldestSend(e envelope) *request {
 // unmatched yields every request that lacks its send or its receive.
 func (x *matcher) unmatched() iter.Seq[*request] {
 	return func(yield func(*request) bool) {
-		for inbox, r := range x.inboxes {
-			for ; r != nil; r = r.next {
+		for index, inbox := range x.inboxes {
+			for r := inbox.oldest; r != nil; r = r.next {
 				if !yield(r) {
 					return
 				}
 			}
-			if x.hasOverflowed(Rank(inbox)) && !eachQueued(x.overflows[inbox], yield) {
+			if x.hasOverflowed(Rank(index)) && !eachQueued(x.overflows[index], yield) {
 				return
 			}
 		}

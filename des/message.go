@@ -50,7 +50,7 @@ type postedSend struct {
 	envelope
 	arrival Time     // if it has no message
 	message *message // nil if it does nothing but arrive
-	unasked Bytes    // that have yet to count in its receiver's demand
+	simply  Bytes    // its size, if it has yet to count in its receiver's demand
 }
 
 // A message is kept only for a send that does more than arrive: one that

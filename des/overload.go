@@ -11,11 +11,10 @@ import (
 // can beat the wire many times over. A demand counts what is asked of each rank's
 // port, so that the result can say so. Its sums do not depend on the order of events.
 type demand struct {
-	own    block
-	byRank []flux // from own.first
-	// elsewhere has all ranks. It is nil until this worker counts for another's.
-	elsewhere []flux
-	ranks     int
+	ranks      int
+	own        block
+	sentSimply []Bytes // by the worker's own ranks, on the fast path; nil until there is any
+	byRank     []flux  // all else; nil until there is any
 	// crowded is what each rank sent in collectives at the same time as a larger
 	// message. It is nil until there is any.
 	crowded []Bytes
@@ -24,21 +23,38 @@ type demand struct {
 type flux struct{ sent, received Bytes }
 
 func (d *demand) of(r Rank) *flux {
-	if d.own.has(r) {
-		return &d.byRank[r-d.own.first]
+	if d.byRank == nil {
+		d.byRank = make([]flux, d.ranks)
 	}
-	if d.elsewhere == nil {
-		d.elsewhere = make([]flux, d.ranks)
-	}
-	return &d.elsewhere[r]
+	return &d.byRank[r]
 }
 
-// counted is of, for reading.
-func (d *demand) counted(r Rank) flux {
-	if !d.own.has(r) && d.elsewhere == nil {
-		return flux{}
+func (d *demand) noteExit(r *rank) {
+	if d == nil || r.sentSimply == 0 {
+		return
 	}
-	return *d.of(r)
+	if d.sentSimply == nil {
+		d.sentSimply = make([]Bytes, d.own.size())
+	}
+	d.sentSimply[r.main.rank-d.own.first] = r.sentSimply
+}
+
+// demandOf returns what a worker has counted for a rank.
+func (w *worker) demandOf(r Rank) (total portDemand) {
+	d := w.channels.pointToPoint().demand
+	if d.byRank != nil {
+		total.flux = d.byRank[r]
+	}
+	if d.crowded != nil {
+		total.crowded = d.crowded[r]
+	}
+	if d.own.has(r) {
+		total.received += w.requests.matcher.inboxOf(r).receivedSimply
+		if d.sentSimply != nil {
+			total.sent += d.sentSimply[r-d.own.first]
+		}
+	}
+	return total
 }
 
 // watchPorts has the channels count their demand, if they use the main network and share nothing.
@@ -47,7 +63,7 @@ func (x *channels) watchPorts(own block, ranks int) {
 	if main.Network.Contention != network.NoContention || waysOut(main.Network) == 0 {
 		return
 	}
-	d := &demand{own: own, byRank: make([]flux, own.size()), ranks: ranks}
+	d := &demand{own: own, ranks: ranks}
 	for routine := range collective.Routines {
 		if c := &x.byRoutine[routine]; c.Medium == main.Medium {
 			c.demand = d
@@ -212,18 +228,12 @@ type portDemand struct {
 // demandByProcessor adds up all workers' counts. With a processor for each of
 // millions of ranks, a list of them would cost more than the sums.
 func (r *replay) demandByProcessor(yield func(network.Node, portDemand) bool) {
-	var demands []*demand
-	for _, w := range r.workers {
-		demands = append(demands, w.channels.pointToPoint().demand)
-	}
 	add := func(total *portDemand, rank Rank) {
-		for _, d := range demands {
-			counted := d.counted(rank)
+		for _, w := range r.workers {
+			counted := w.demandOf(rank)
 			total.sent += counted.sent
 			total.received += counted.received
-			if d.crowded != nil {
-				total.crowded += d.crowded[rank]
-			}
+			total.crowded += counted.crowded
 		}
 	}
 	if len(r.seating.processors) == len(r.outcomes) {

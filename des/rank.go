@@ -14,10 +14,11 @@ import (
 // A rank is one process of the program, from its start to its exit. It holds what
 // all its streams of calls have in common.
 type rank struct {
-	main     stream
-	requests requestTable
-	computed Time  // on one core
-	team     *team // nil while it does one thing at a time
+	main       stream
+	requests   requestTable
+	computed   Time  // on one core
+	sentSimply Bytes // the fast path's part of its [demand], kept where it is in the cache
+	team       *team // nil while it does one thing at a time
 }
 
 // streams lists those that have not ended, in order. A nil rank has none.
@@ -39,11 +40,10 @@ func (r *rank) streams() []*stream {
 // A stream is a sequence of calls that a rank makes one after another.
 type stream struct {
 	task
-	process  *rank
-	cursor   tracelog.Cursor
-	entries  int64 // read so far
-	lastCall tracelog.Call
-	detail   *streamDetail // nil unless the entry source keeps entries
+	process *rank
+	cursor  tracelog.Cursor
+	entries int64         // read so far
+	detail  *streamDetail // nil unless the entry source keeps entries
 }
 
 // streamDetail is what a stream needs only in time order, or to trace paths.
@@ -123,7 +123,7 @@ func (o *roster) scaleCompute(r Rank, recorded Time) Time {
 // startNext returns the first task of the next rank.
 func (o *roster) startNext() *task {
 	r := o.spare.Get()
-	r.main, r.computed, r.team = stream{task: task{rank: o.unstarted}, process: r}, 0, nil
+	r.main, r.computed, r.sentSimply, r.team = stream{task: task{rank: o.unstarted}, process: r}, 0, 0, nil
 	r.requests.reset()
 	o.entries.open(&r.main)
 	o.ranks[o.unstarted-o.first] = r

@@ -19,7 +19,8 @@ type task struct {
 	cause    waitCause // of until
 	blocked  bool
 	isErrand bool
-	polls    bool // while its present step waits; see [progress]
+	lastCall tracelog.Call // of a stream; here it takes no room
+	polls    bool          // while its present step waits; see [progress]
 
 	member *member // nil unless it is one
 	extra  *taskExtra

@@ -92,9 +92,7 @@ func (x *transport) post(s postedSend) {
 
 // deliver is matchSend for a send that may have been kept waiting.
 func (x *transport) deliver(s *postedSend) {
-	if s.unasked > 0 {
-		x.channels.pointToPoint().demand.of(s.to).received += s.unasked
-	}
+	x.requests.matcher.inboxOf(s.to).receivedSimply += s.simply
 	x.matchSend(s.envelope, s.arrival, s.message)
 }
 
