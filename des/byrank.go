@@ -23,7 +23,7 @@ type rankScheduler struct {
 	transport *transport
 }
 
-const tileRanks = 256
+const tileRanks = 128
 
 type tile struct {
 	ready  []*task

@@ -69,16 +69,20 @@ func (s *sharedMedium) charge(link network.Link, busy Time) {
 	s.charged[link] = s.charged[link].Plus(busy)
 }
 
-// busy returns how long each link, port, bus or memory was in use. It ends the medium.
-func (s *sharedMedium) busy() map[network.Link]Time {
+// loads returns how long each link, port, bus or memory was in use. It ends the medium.
+func (s *sharedMedium) loads() []medium.Load {
 	loads := s.Loads()
 	if s.portOf != nil {
 		loads = medium.ByProcessor(loads, s.network)
 	}
-	for _, load := range loads {
-		s.charge(load.Link, load.Busy)
+	for i := 0; i < len(loads) && len(s.charged) > 0; i++ {
+		loads[i].Busy = loads[i].Busy.Plus(s.charged[loads[i].Link])
+		delete(s.charged, loads[i].Link)
 	}
-	return s.charged
+	for link, busy := range s.charged {
+		loads = append(loads, medium.Load{Link: link, Busy: busy})
+	}
+	return loads
 }
 
 // carry starts a message, or plans to.

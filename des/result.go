@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/puppet-sim/puppet/des/internal/medium"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -192,12 +193,17 @@ func merged(all, more map[Rank]Time) map[Rank]Time {
 
 func (r *Result) addLoads(media []*sharedMedium) {
 	for _, m := range media {
-		for link, busy := range m.busy() {
+		loads, name := m.loads(), m.routine.String()
+		r.Loads = slices.Grow(r.Loads, len(loads))
+		for _, load := range loads {
 			// Messages that nobody waits for can keep a link busy past the last exit.
-			r.Loads = append(r.Loads, Load{link, m.routine.String(), busy, min(1, r.share(busy.Seconds()))})
+			r.Loads = append(r.Loads, Load{load.Link, name, load.Busy, min(1, r.share(load.Busy.Seconds()))})
 		}
 	}
 	slices.SortFunc(r.Loads, func(a, b Load) int {
-		return cmp.Or(cmp.Compare(b.Busy, a.Busy), cmp.Compare(a.Network, b.Network), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+		if a.Busy != b.Busy {
+			return cmp.Compare(b.Busy, a.Busy)
+		}
+		return cmp.Or(strings.Compare(a.Network, b.Network), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})
 }

@@ -3,6 +3,7 @@ package medium
 import (
 	"math"
 
+	"github.com/puppet-sim/puppet/des/internal/hashtable"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -82,12 +83,12 @@ type ports[M any] struct {
 	usual   hop[M] // the pace of every port, unless links differ
 	all     []*port[M]
 	byNode  []*portPair[M]
-	byLink  map[network.Link]*port[M]
+	byLink  hashtable.Table[network.Link, port[M]]
 	nodes   []network.Node
 }
 
 func newPorts[M any](n *network.Network) ports[M] {
-	ps := ports[M]{network: n, byLink: map[network.Link]*port[M]{}}
+	ps := ports[M]{network: n}
 	ps.usual = ps.hopAt(n.GapPerByte(network.Link{}))
 	return ps
 }
@@ -148,10 +149,12 @@ func (ps *ports[M]) ofNode(n network.Node) *portPair[M] {
 }
 
 func (ps *ports[M]) ofLink(link network.Link) *port[M] {
-	p := ps.byLink[link]
+	index, slot := ps.byLink.Find(link, uint32(link.From)*0x1f123bb5+uint32(link.To))
+	p := slot.Value
 	if p == nil {
 		p = &port[M]{link: link, workload: idle}
-		ps.byLink[link], ps.all = p, append(ps.all, p)
+		ps.byLink.Add(index, p)
+		ps.all = append(ps.all, p)
 		back := network.Link{From: link.To, To: link.From}
 		if ps.network.Acknowledgements > 0 && link != bus && ps.network.Topology.HasLink(back) {
 			p.opposite = ps.ofLink(back)
