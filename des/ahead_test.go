@@ -1,6 +1,8 @@
 package des_test
 
 import (
+	"errors"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -34,14 +36,34 @@ func TestRunningAheadNeverChangesTheResult(t *testing.T) {
 	})
 }
 
+// fanIn has senders that never block, so that they get far enough ahead to be held back.
+var fanIn = workload.Workload{Name: "fan-in", Ranks: 9, Calls: func(me des.Rank, emit func(tracelog.Entry)) {
+	for range 5000 {
+		if me > 0 {
+			emit(tracelog.Entry{Call: tracelog.Send, Compute: des.Time(me%3) * us, Bytes: 3000})
+			continue
+		}
+		for from := des.Rank(1); from < 9; from++ {
+			emit(tracelog.Entry{Call: tracelog.Recv, From: from})
+		}
+	}
+}}
+
 func TestRunningAheadNeverChangesALongReplay(t *testing.T) {
 	edr := must(model.Load("infiniband-edr"))
-	for _, w := range []workload.Workload{workload.UnevenHalo(8, 40), workload.Halo(8, 40), workload.UnevenAlltoall(70), workload.Alltoall(250), workload.Bcast(5000)} {
+	for _, w := range []workload.Workload{workload.UnevenHalo(8, 40), workload.Halo(8, 40), workload.UnevenAlltoall(70), workload.Bcast(5000), fanIn} {
 		log := must(w.Log(t.Context()))
 		for _, lines := range [][]string{nil, {"cores 4", "network fat-tree", "contention links"}} {
 			if diff := differenceFromTimeOrder(t, log, must(edr.With(lines...)), des.Options{}); diff != "" {
 				t.Errorf("%s with %q: %s", w.Name, lines, diff)
 			}
 		}
+	}
+}
+
+func TestAMemberThatNeverJoinsAFloodIsNamed(t *testing.T) {
+	_, err := des.Simulate(t.Context(), logOf(t, "0 alltoall bytes=8", "0 alltoall bytes=8", "0 recv from=0"), machineOf(inOrderPorts...), des.Options{})
+	if _, isDeadlock := errors.AsType[*des.DeadlockError](err); !isDeadlock || !strings.Contains(err.Error(), "from rank 2") {
+		t.Errorf("the error is %v, want a deadlock that names rank 2", err)
 	}
 }

@@ -3,9 +3,10 @@
 //
 // MPI's rules are written once, over times that may become known in any order.
 // When ranks share nothing, each runs until it blocks, with no event queue, and
-// blocks of ranks run on separate threads. When they share a processor or a
-// network, or an [Observer] wants sorted times, the same rules run in time
-// order, as they do for a log with threads or one-sided calls.
+// blocks of ranks run on separate threads. When they share only ports or links that
+// serve in order, they still do, and their messages alone go in time order. When
+// they share anything else, or an [Observer] wants sorted times, the same rules run
+// in time order, as they do for a log with threads or one-sided calls.
 // docs/architecture.md has the whole picture.
 //
 // # Words used in the source
@@ -38,7 +39,7 @@
 //
 // transport.launch puts the message on its way: at once if it is eager, and once
 // its receive is posted if not. Without a medium its arrival time is known
-// straight away; a medium says later. Either way transport.arrive is told. When
+// straight away; a medium says later. Either way transport.unload is told. When
 // both the posting and the arrival are known, requests.complete sets the receive's
 // completion to the later of the two. If that was the last request that a blocked
 // task awaited, the scheduler wakes the task, and its clock moves on to that time.

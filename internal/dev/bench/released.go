@@ -15,10 +15,10 @@ func besideRelease(b *bench) {
 		return
 	}
 	for _, w := range []workload.Workload{halo, allreduce, alltoall, bcast, unevenHalo} {
-		b.atMost(1.05, b.overRelease(w), "%s: CPU time over the first release's", w.Name)
+		b.atMost(1, b.overRelease(w), "%s: CPU time over the first release's", w.Name)
 	}
 	for _, option := range []string{"contention ports", "overhead 200ns 0"} {
-		b.atMost(1.05, b.overRelease(unevenHalo, "--set", option), "%s, %s: CPU time over the first release's", unevenHalo.Name, option)
+		b.atMost(1, b.overRelease(unevenHalo, "--set", option), "%s, %s: CPU time over the first release's", unevenHalo.Name, option)
 	}
 }
 

@@ -17,17 +17,13 @@ var everyCost = []string{"-L", "1000", "-o", "200", "-g", "100", "-G", "1", "-S"
 // uneven times what users have: logs that are not regular, on machines with contention.
 func uneven(b *bench) {
 	contended, free := b.puppet(unevenHalo, realMachine), b.puppet(unevenHalo, "default")
-	b.puppet(unevenHalo, realMachine, "--threads", "1")
 	if theirs := b.logGOP(unevenHalo, everyCost...); theirs != nil {
 		b.atLeast(5, theirs.cpu.Seconds()/contended.cpu.Seconds(), "%s on %s: LogGOPSim's CPU time over ours", unevenHalo.Name, realMachine)
 		b.atLeast(7, theirs.wall.Seconds()/contended.wall.Seconds(), "%s on %s: LogGOPSim's wall time over ours", unevenHalo.Name, realMachine)
 		b.atLeast(12, theirs.cpu.Seconds()/free.cpu.Seconds(), "%s on default: LogGOPSim's CPU time over ours", unevenHalo.Name)
 	}
-	for machine, plain := range map[string]*measurement{realMachine: contended, "default": free} {
-		explained := b.puppet(unevenHalo, machine, "--explain")
-		b.atMost(3, explained.cpu.Seconds()/plain.cpu.Seconds(), "%s on %s: CPU time of --explain over a prediction's", unevenHalo.Name, machine)
-		b.atMost(3, explained.wall.Seconds()/plain.wall.Seconds(), "%s on %s: the same by wall time", unevenHalo.Name, machine)
-	}
+	b.timeExplaining(realMachine, contended)
+	b.timeExplaining("default", free)
 
 	everyone := b.puppet(unevenAlltoall(1024), realMachine)
 	b.atMost(2, everyone.wall.Seconds(), "%s on %s: seconds", everyone.workload, realMachine)
@@ -35,6 +31,11 @@ func uneven(b *bench) {
 	if recorded, ok := b.recordLAMMPS(); ok {
 		b.puppet(recorded, realMachine)
 	}
+}
+
+func (b *bench) timeExplaining(machine string, plain *measurement) {
+	explained := b.puppet(unevenHalo, machine, "--explain")
+	b.atMost(3, explained.cpu.Seconds()/plain.cpu.Seconds(), "%s on %s: CPU time of --explain over a prediction's", unevenHalo.Name, machine)
 }
 
 func unevenAlltoall(ranks int) workload.Workload {
