@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/puppet-sim/puppet/internal/machine/collective"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -115,7 +116,7 @@ func (x *channels) of(e envelope) *channel { return &x.byRoutine[e.context.routi
 func (x *channels) pointToPoint() *channel { return &x.byRoutine[collective.PointToPoint] }
 
 func (x *channels) haveHandshakes() bool {
-	return slices.ContainsFunc(x.byRoutine[:collective.Routines], func(c channel) bool { return c.Network.HasHandshakeMessages() })
+	return slices.ContainsFunc(x.byRoutine[:collective.Routines], func(c channel) bool { return netrule.HasHandshakeMessages(c.Network) })
 }
 
 // timeAlone returns how long a message takes with nothing in its way. If it has

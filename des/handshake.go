@@ -2,6 +2,7 @@ package des
 
 import (
 	"github.com/puppet-sim/puppet/des/queue"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 )
 
@@ -36,7 +37,7 @@ func (e envelope) reversed() envelope {
 
 // hasHandshakeMessages reports whether a request and a go-ahead take time.
 func (c *channel) hasHandshakeMessages(e envelope) bool {
-	if !c.Network.HasHandshakeMessages() {
+	if !netrule.HasHandshakeMessages(c.Network) {
 		return false
 	}
 	from, to := c.ends(e)

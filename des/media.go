@@ -3,6 +3,7 @@ package des
 import (
 	"github.com/puppet-sim/puppet/des/internal/medium"
 	"github.com/puppet-sim/puppet/internal/machine/collective"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/network"
 )
 
@@ -52,7 +53,7 @@ func (x *channels) connectMedia(r *replay, now *Time, to *transport) []*sharedMe
 		if byNetwork[c.Medium] == nil {
 			shared := add(medium.New[cargo](r.ctx, c.Medium), routine)
 			shared.network, byNetwork[c.Medium] = c.Medium, shared
-			if c.Medium.PortsEachWay() > 1 {
+			if netrule.PortsEachWay(c.Medium) > 1 {
 				shared.portOf = c.PortsOf(ranks)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/puppet-sim/puppet/des/internal/lookahead"
 	"github.com/puppet-sim/puppet/des/internal/readahead"
 	"github.com/puppet-sim/puppet/des/lockstep"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -72,7 +73,7 @@ func (r *replay) quickestOrder() order {
 	for _, c := range r.placement.Channels {
 		contended := c.Network.Contention != network.NoContention
 		shares = shares || contended
-		isOrderly = isOrderly && (!contended || c.Network.ServesInOrder()) && !c.Network.HasHandshakeMessages()
+		isOrderly = isOrderly && (!contended || c.Network.ServesInOrder()) && !netrule.HasHandshakeMessages(c.Network)
 	}
 	switch {
 	case !shares:

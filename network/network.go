@@ -44,7 +44,7 @@ type Network struct {
 	Gap              *Speed  // how long a message keeps each busy; nil is the link's time a byte
 	PackedGap        *Time   // replaces the gap's start-up for a message that waits behind another to the same rank
 	Burst            Bytes   // what passes at once after idling
-	ChunkSize        Bytes   // the unit in which messages take turns; 0 is DefaultChunkSize
+	ChunkSize        Bytes   // the unit in which messages take turns; 0 is 16 KiB
 	Acknowledgements float64 // the share of a chunk's work that is charged the other way
 
 	// The switches, under SharedQueues.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -20,7 +21,7 @@ type chunking[M any] struct {
 }
 
 func newChunking[M any](n *network.Network) chunking[M] {
-	return chunking[M]{n, cmp.Or(n.ChunkSize, network.DefaultChunkSize), n.LeastWork()}
+	return chunking[M]{n, cmp.Or(n.ChunkSize, netrule.DefaultChunkSize), netrule.LeastWork(n)}
 }
 
 func (c *chunking[M]) checkLength(t *Transfer[M]) error {

@@ -2,6 +2,7 @@ package medium
 
 import (
 	"github.com/puppet-sim/puppet/des/flow"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -51,7 +52,7 @@ func (f *fair[M]) start(now units.Time, t *Transfer[M], arrivals []Arrival[M]) [
 	if f.network.Contention == network.SharedLinks || len(f.network.Unusual) > 0 {
 		slowest = f.walk(t.From, t.To)
 	}
-	serving := min(max(slowest.For(t.Bytes), t.Factor.Time(f.network.LeastWork())), t.Alone)
+	serving := min(max(slowest.For(t.Bytes), t.Factor.Time(netrule.LeastWork(f.network))), t.Alone)
 	if serving == 0 {
 		return append(arrivals, Arrival[M]{t.Message, now.Plus(t.Alone)})
 	}

@@ -1,6 +1,7 @@
 package medium
 
 import (
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -10,13 +11,13 @@ import (
 
 // ports returns the numbers of the ports that a transfer leaves and enters by.
 func (t *Transfer[M]) ports(n *network.Network) (out, in network.Node) {
-	each := network.Node(n.PortsEachWay())
+	each := network.Node(netrule.PortsEachWay(n))
 	return t.From*each + network.Node(t.FromPort), t.To*each + network.Node(t.ToPort)
 }
 
 // ByProcessor turns the loads of such ports into those of each processor's busiest, each way.
 func ByProcessor(ports []Load, n *network.Network) (loads []Load) {
-	busiest, each := map[network.Link]units.Time{}, network.Node(n.PortsEachWay())
+	busiest, each := map[network.Link]units.Time{}, network.Node(netrule.PortsEachWay(n))
 	for _, load := range ports {
 		port := portInto(load.Link.To / each)
 		if load.Link.To == Anywhere {

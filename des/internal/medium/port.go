@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/puppet-sim/puppet/des/internal/hashtable"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -89,7 +90,7 @@ type ports[M any] struct {
 
 func newPorts[M any](n *network.Network) ports[M] {
 	ps := ports[M]{network: n}
-	ps.usual = ps.hopAt(n.GapPerByte(network.Link{}))
+	ps.usual = ps.hopAt(netrule.GapPerByte(n, network.Link{}))
 	return ps
 }
 
@@ -112,7 +113,7 @@ func (ps *ports[M]) appendHops(hops []hop[M], t *Transfer[M]) []hop[M] {
 		for _, next := range ps.nodes {
 			link, h := network.Link{From: at, To: next}, ps.usual
 			if len(n.Unusual) > 0 {
-				h = ps.hopAt(n.GapPerByte(link))
+				h = ps.hopAt(netrule.GapPerByte(n, link))
 			}
 			if n.Contention == network.SharedLinks {
 				hops = append(hops, h.through(ps.ofLink(link)))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/base/suggest"
 	"github.com/puppet-sim/puppet/internal/machine/collective"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
@@ -46,7 +47,7 @@ func DescribeMachine(machine *model.Machine, ranks int) ([]string, error) {
 	note(p.Cores > 1, fmt.Sprintf("%d cores a processor", p.Cores))
 	note(p.CoresPerRank > 1, fmt.Sprintf("%d a rank", p.CoresPerRank))
 	note(p.IOSpeed != 1, "I/O scaled by io-speed")
-	note(main.Network.PortsEachWay() > 1, fmt.Sprintf("%d ports", main.Network.PortsEachWay()))
+	note(netrule.PortsEachWay(main.Network) > 1, fmt.Sprintf("%d ports", netrule.PortsEachWay(main.Network)))
 	note(p.Memory > 0 && main.Network.Contention != network.NoContention, fmt.Sprintf("memory %v", p.Memory))
 	note(p.HasCPUSpeeds(), "compute scaled by cpu-speed")
 	note(len(main.Network.Unusual) > 0, "some links of other speeds")

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -60,7 +61,7 @@ func (c *Channel) PortsOf(ranks int) []uint8 {
 	ports, seated := make([]uint8, ranks), map[network.Node]int{}
 	for rank := range ports {
 		processor := c.Processor(rank)
-		ports[rank] = uint8(seated[processor] % c.Network.PortsEachWay())
+		ports[rank] = uint8(seated[processor] % netrule.PortsEachWay(c.Network))
 		seated[processor]++
 	}
 	return ports

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/netspec"
 	"github.com/puppet-sim/puppet/network"
 )
@@ -48,7 +49,7 @@ func sameTopology(a, b network.Topology) bool {
 func optionsInUse(n *network.Network) network.Network {
 	used := *n
 	used.Topology, used.Local, used.LocalCurve = nil, network.Speed{}, nil
-	used.NodePorts, used.MessageInterval = n.PortsEachWay(), n.LeastWork()
+	used.NodePorts, used.MessageInterval = netrule.PortsEachWay(n), netrule.LeastWork(n)
 	used.FlitSize = cmp.Or(n.FlitSize, n.PacketSize)
 	if n.Contention == network.SharedQueues {
 		used.Switching, used.QueuedHandshake = network.StoreAndForward, false
@@ -58,7 +59,7 @@ func optionsInUse(n *network.Network) network.Network {
 			used.PacketSize = 0
 		}
 	}
-	used.ChunkSize = cmp.Or(n.ChunkSize, network.DefaultChunkSize)
+	used.ChunkSize = cmp.Or(n.ChunkSize, netrule.DefaultChunkSize)
 	if !n.ServesInOrder() {
 		used.Sharing, used.Gap, used.PackedGap, used.Burst, used.ChunkSize, used.Acknowledgements = network.Fair, nil, nil, 0, 0, 0
 	}

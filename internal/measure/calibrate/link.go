@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/measure/benchmark"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -35,7 +36,7 @@ type linkFit struct {
 
 // fitLink settles the options one by one, each on the rows that show it.
 func (f *fitter) fitLink() error {
-	l := &linkFit{fitter: f, nodes: 2, ranksPerNode: 1, chunkSize: network.DefaultChunkSize, contention: network.SharedPorts}
+	l := &linkFit{fitter: f, nodes: 2, ranksPerNode: 1, chunkSize: netrule.DefaultChunkSize, contention: network.SharedPorts}
 	if len(l.of(benchmark.PingPong)) == 0 {
 		l.nodes, l.ranksPerNode = 1, 2
 	}
@@ -185,7 +186,7 @@ func (l *linkFit) model() draft {
 	if l.hasBurst {
 		alone = alone.levelUpTo(burst - units.Bytes(l.gap/l.perByte))
 	}
-	if l.chunkSize != network.DefaultChunkSize {
+	if l.chunkSize != netrule.DefaultChunkSize {
 		queues = append(queues, "chunk-size "+formatSize(l.chunkSize))
 	}
 	if l.acknowledgements > 0 {

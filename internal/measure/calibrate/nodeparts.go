@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/measure/benchmark"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -178,7 +179,7 @@ func (f *nodeFit) fitMessageRate() {
 	}
 	each := Median(f.smallStreams(pairs))
 	rate := fmt.Sprintf("%.3gM/s", float64(pairs)/each.Seconds()/1e6)
-	lines := withoutGap(gap.Startup.Times(int64(pairs)) > each.Times(int64(link.Network.PortsEachWay())))
+	lines := withoutGap(gap.Startup.Times(int64(pairs)) > each.Times(int64(netrule.PortsEachWay(&link.Network))))
 	const slowed = 1.5
 	if alone := f.smallStreams(1); len(alone) > 0 && float64(each) < slowed*float64(Median(alone)) {
 		f.add(fmt.Sprintf("No limit on small messages: %d pairs sent %s, and hardly slowed each other.", pairs, rate), lines...)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/machine/collective"
+	"github.com/puppet-sim/puppet/internal/machine/netrule"
 	"github.com/puppet-sim/puppet/internal/machine/placement"
 	"github.com/puppet-sim/puppet/internal/measure/benchmark"
 	"github.com/puppet-sim/puppet/internal/units"
@@ -24,7 +25,7 @@ type nodeFit struct {
 
 func (f *fitter) fitNodes() error {
 	n := &nodeFit{fitter: f, cores: f.ranksPerNode()}
-	n.leaving = n.link().Network.GapPerByte(network.Link{})
+	n.leaving = netrule.GapPerByte(&n.link().Network, network.Link{})
 	n.assumeEagerLimit()
 	if n.cores > 1 {
 		n.add("The ranks on a full node.", fmt.Sprint("cores ", n.cores))
