@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -51,10 +52,10 @@ type StatusError interface {
 // command and exits. Run may ask for a context.Context, which Ctrl-C or a want of
 // memory cancels, and a *Console.
 func Main[Grammar any](name, description string, grammar *Grammar, options ...kong.Option) {
-	parser := kong.Must(grammar, append([]kong.Option{
+	parser := kong.Must(grammar, slices.Concat([]kong.Option{
 		kong.Name(name), kong.Description(description), kong.Vars{"version": name + " " + Version()},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 110}),
-	}, options...)...)
+	}, decimalCounts(), options)...)
 	follower, ok := any(grammar).(Follower)
 	follows := ok && follower.Follows(os.Args[1:])
 	if follows {
