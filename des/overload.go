@@ -215,7 +215,7 @@ func (r *replay) overloadWarnings(run Time) []string {
 		return nil
 	}
 	need := perByte.For(worst.bytes)
-	return []string{fmt.Sprintf("the model has no contention, and asks more of %s than it can carry: its %v need %v, and get %v at most; "+
+	return []string{fmt.Sprintf("the model has no contention, and asks more of %s than it can carry: its %v would take %v, but the prediction allows them %v at most; "+
 		"use a machine such as infiniband-edr, or add 'contention ports' and 'sharing in-order'", worst.Name(), worst.bytes, need, need-worst.lacking)}
 }
 

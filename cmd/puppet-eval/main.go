@@ -26,7 +26,7 @@ type commands struct {
 	Probe       probeCommand       `cmd:"" help:"Print the measuring program, in C, to run in a batch job."`
 	Fit         fitCommand         `cmd:"" help:"Fit a model to the outputs of OSU, IMB or NetPIPE, or to tables of times."`
 	Traffic     trafficCommand     `cmd:"" help:"Measure a simulated network, packet by packet, under synthetic or recorded traffic."`
-	Conclusions conclusionsCommand `cmd:"" help:"Rerun the twelve conclusions of the SFL report on banyan networks."`
+	Conclusions conclusionsCommand `cmd:"" help:"Test twelve published conclusions about banyan networks."`
 }
 
 func main() {

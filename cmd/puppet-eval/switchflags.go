@@ -14,7 +14,7 @@ import (
 
 type switchFlags struct {
 	Buffer      string `group:"Switches" default:"${buffer}" help:"Packets that a queue holds, or unlimited."`
-	Protocol    string `group:"Switches" default:"des" help:"For a banyan: des, sefd or sehd."`
+	Protocol    string `group:"Switches" default:"des" help:"For a banyan: des (double-ended simplex), sefd (single-ended full duplex) or sehd (single-ended half duplex)."`
 	Arbitration string `group:"Switches" default:"random" help:"For a banyan: random, fixed or round-robin."`
 	OnConflict  string `group:"Switches" default:"stall" help:"For a direct network or a butterfly: stall, deflect or drop."`
 	Multicast   int    `group:"Switches" default:"1" help:"For the switch: the outputs that each packet is copied to."`

@@ -18,8 +18,8 @@ import (
 )
 
 type trafficCommand struct {
-	Network string   `required:"" placeholder:"'SPEC'" help:"sw-banyan S F L, cc-banyan S F L, hypercube D, torus K..., mesh K..., ring N, tree A D, complete N, butterfly D or switch N."`
-	Rate    rateList `placeholder:"R,..." help:"Packets a source a cycle, from 0 to 1. Without it, time one packet from each source."`
+	Network string   `required:"" placeholder:"'SPEC'" help:"sw-banyan S F L, cc-banyan S F L, hypercube D, torus K..., mesh K..., ring N, tree A D, complete N, butterfly D or switch N. A banyan has a spread S, a fanout F and L levels."`
+	Rate    rateList `placeholder:"R,..." help:"Packets per source per cycle, from 0 to 1. Without it, time one packet from each source."`
 	switchFlags
 	patternFlags
 

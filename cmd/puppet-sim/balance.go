@@ -14,11 +14,11 @@ import (
 )
 
 type balanceCommand struct {
-	Log      string `arg:"" help:"An execution log, a folder of per-rank logs, or - for standard input."`
+	Log      string `arg:"" help:"A log, a folder of per-rank logs, an OTF2, Paraver or SimGrid trace, or - for standard input."`
 	Model    string `arg:"" help:"A model file, or the name of a built-in machine."`
 	Output   string `short:"o" placeholder:"MODEL" help:"Write the model with the best map to this file."`
 	Seed     uint64 `default:"1" placeholder:"N" help:"The seed of the search; 1 by default. The same seed gives the same map."`
-	Attempts int    `default:"3" placeholder:"N" help:"Random starts for the thesis's scheme; 3 by default."`
+	Attempts int    `default:"3" placeholder:"N" help:"Random maps that the search starts from; 3 by default."`
 	Replays  int    `placeholder:"N" help:"The most maps to replay; by default from 16 to 10000, fewer for a longer log."`
 	MaxRanks int    `placeholder:"N" help:"The most ranks on one processor; by default, any number."`
 	replayFlags

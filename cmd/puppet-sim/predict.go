@@ -11,9 +11,9 @@ import (
 )
 
 type predictCommand struct {
-	Log   string `arg:"" help:"An execution log, a folder of per-rank logs, or - for standard input."`
+	Log   string `arg:"" help:"A log, a folder of per-rank logs, an OTF2, Paraver or SimGrid trace, or - for standard input."`
 	Model string `arg:"" optional:"" default:"default" help:"A model file, or the name of a built-in machine."`
-	PICL  string `arg:"" optional:"" name:"picl" help:"Write the predicted timeline to this file, for ParaGraph."`
+	PICL  string `arg:"" optional:"" name:"picl" help:"Write the predicted timeline to this file, as --trace does. It is PICL unless its ending says otherwise."`
 	prediction
 	logfile.Reading
 }
@@ -24,7 +24,7 @@ func (*predictCommand) Help() string {
   puppet-sim sort.plog
   puppet-sim sort.plog ethernet-1g --explain --report sort.html
   puppet-sim sort.plog thesis-ethernet sort.trf
-  cat rank-*.log | puppet-sim - cluster.model --set 'contention ports' --json`
+  cat rank-*.log | puppet-sim - cluster.model --set 'eager-limit 16KiB' --json`
 }
 
 func (c *predictCommand) Run(ctx context.Context, console *cli.Console) error {

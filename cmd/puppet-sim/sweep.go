@@ -31,7 +31,10 @@ func (*sweepCommand) Help() string {
   puppet-sim sweep melt.plog ethernet-1g infiniband-edr cluster.model
   puppet-sim sweep melt.plog --vary 'network=ring,torus 4 4' --vary 'contention=none,links' --csv
   puppet-sim sweep melt.plog --vary 'link-speed {} 12GB/s=1us,2us,4us' --vary 'bandwidth-scale=1,2'
-  puppet-sim sweep sort-*.plog thesis-ethernet --report speedup.html`
+  puppet-sim sweep sort-*.plog thesis-ethernet --report speedup.html
+
+Besides a model's options, --vary takes bandwidth-scale and latency-scale, which are factors.
+Here --threads is the number of runs to predict at a time.`
 }
 
 func (c *sweepCommand) Validate() error {

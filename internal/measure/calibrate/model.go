@@ -16,7 +16,7 @@ func (c *Calibration) Model() string {
 		fmt.Sprintf("# Fitted by puppet-eval to %q.\n", c.measured.Source) + c.errorComments(),
 		"network complete\n" + c.link.option() + "\n",
 		c.eagerSection(),
-		"# Not measured: a ping-pong cannot show sharing. For a cluster on a switch, add: contention ports\n",
+		"# Not measured: a ping-pong cannot show sharing. For a cluster on a switch, add the lines 'contention ports' and 'sharing in-order'.\n",
 		"# Not measured: collectives use the algorithms that MPI libraries commonly choose.\nalgorithm auto\n",
 	}
 	return strings.Join(sections, "\n")
