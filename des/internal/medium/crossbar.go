@@ -31,6 +31,8 @@ type crossbar[M any] struct {
 	woken      []network.Node
 	arrivals   []Arrival[M]
 	horizon    units.Time // of a sprint
+	upcoming   []*transit[M]
+	warmed     int64 // keeps the loads in warm from being optimised away
 }
 
 // A station is a way out and a way in. It fills one cache line.
@@ -236,6 +238,9 @@ func (x *crossbar[M]) giveTurns(n network.Node) {
 		if m.left == 0 {
 			work = m.lastWork
 		}
+		if m.isListed && m.nextTurn != nil {
+			x.warm(m.nextTurn)
+		}
 		m.serving = work.Plus(m.gap)
 		s.out.serve(x.now-x.burst, m.serving)
 		if x.options.Acknowledgements > 0 {
@@ -252,6 +257,25 @@ func (x *crossbar[M]) giveTurns(n network.Node) {
 			return
 		}
 	}
+}
+
+// warm loads a message into the cache before its turn, since a crowded station's have
+// left it. It takes several together, so that their misses overlap.
+func (x *crossbar[M]) warm(next *transit[M]) {
+	const together = 32
+	x.upcoming = append(x.upcoming, next)
+	if len(x.upcoming) < together {
+		return
+	}
+	for _, m := range x.upcoming {
+		x.warmed += m.left + m.order
+	}
+	for _, m := range x.upcoming {
+		if m.left == 1 && m.isListed && x.bySender[m.sender].find(m.receiver) != nil {
+			x.warmed++
+		}
+	}
+	x.upcoming = x.upcoming[:0]
 }
 
 // endTurn takes the chunk that leaves a station now through its way in.

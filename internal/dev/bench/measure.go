@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -62,7 +63,11 @@ func (b *bench) generate(path string, write func(io.Writer) error) {
 }
 
 func (b *bench) puppet(w workload.Workload, flags ...string) *measurement {
-	return b.measure(w, b.puppetTool("puppet-sim", b.path("puppet-sim"), w, flags))
+	return b.measure(w, b.today(w, flags...))
+}
+
+func (b *bench) today(w workload.Workload, flags ...string) tool {
+	return b.puppetTool("puppet-sim", b.path("puppet-sim"), w, flags)
 }
 
 func (b *bench) puppetTool(name, program string, w workload.Workload, flags []string) tool {
@@ -72,22 +77,42 @@ func (b *bench) puppetTool(name, program string, w workload.Workload, flags []st
 	return tool{name, append([]string{program, log}, flags...), regexp.MustCompile(`Predicted time +(.*)`), ""}
 }
 
-// measure repeats a command until it has had its share of time.
-func (b *bench) measure(w workload.Workload, t tool) *measurement {
+func (b *bench) measure(w workload.Workload, t tool) *measurement { return b.measureByTurns(w, t)[0] }
+
+// measureByTurns repeats commands until they have had their share of time. They take
+// turns, because a machine's speed drifts.
+func (b *bench) measureByTurns(w workload.Workload, tools ...tool) (medians []*measurement) {
 	const mostRuns, timeEach = 21, 12 * time.Second
-	m := &measurement{workload: w.Name, tool: t.name}
-	fmt.Fprintf(b.console.Err, "%s: %s\n", w.Name, t.name)
-	var walls, cpus []time.Duration
-	var memories []units.Bytes
-	for start := time.Now(); b.err == nil && m.runs < mostRuns && time.Since(start) < timeEach; m.runs++ {
-		b.err = b.runOnce(t, m)
-		walls, cpus, memories = append(walls, m.wall), append(cpus, m.cpu), append(memories, m.memory)
+	for _, t := range tools {
+		fmt.Fprintf(b.console.Err, "%s: %s\n", w.Name, t.name)
 	}
-	if b.err == nil {
-		m.wall, m.cpu, m.memory = calibrate.Median(walls), calibrate.Median(cpus), calibrate.Median(memories)
-		b.measurements = append(b.measurements, m)
+	runs := make([][]measurement, len(tools))
+	for end := time.Now().Add(timeEach * time.Duration(len(tools))); b.err == nil && len(runs[0]) < mostRuns && time.Now().Before(end); {
+		for i, t := range tools {
+			var run measurement
+			b.err = cmp.Or(b.err, b.runOnce(t, &run))
+			runs[i] = append(runs[i], run)
+		}
 	}
-	return m
+	for i, t := range tools {
+		m := &measurement{workload: w.Name, tool: t.name, runs: len(runs[i])}
+		if b.err == nil {
+			m.wall = medianOf(runs[i], func(r measurement) time.Duration { return r.wall })
+			m.cpu = medianOf(runs[i], func(r measurement) time.Duration { return r.cpu })
+			m.memory, m.predicted = medianOf(runs[i], func(r measurement) units.Bytes { return r.memory }), runs[i][0].predicted
+		}
+		medians = append(medians, m)
+	}
+	b.measurements = append(b.measurements, medians...)
+	return medians
+}
+
+func medianOf[N ~int64](runs []measurement, figure func(measurement) N) N {
+	var all []N
+	for _, run := range runs {
+		all = append(all, figure(run))
+	}
+	return calibrate.Median(all)
 }
 
 // runOnce goes through GNU time, because a child's peak memory is never read as

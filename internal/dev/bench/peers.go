@@ -15,9 +15,9 @@ import (
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
-// logGOP times LogGOPSim, without the conversion to its binary form. It is nil
-// if LogGOPSim was not given.
-func (b *bench) logGOP(w workload.Workload, machine ...string) *measurement {
+// logGOP returns LogGOPSim's command, which leaves out the conversion to its binary
+// form. It returns none if LogGOPSim was not given.
+func (b *bench) logGOP(w workload.Workload, machine ...string) []tool {
 	if b.logGOPSim == "" {
 		b.console.Warn("LogGOPSim is left out: LOGGOPSIM does not name its folder")
 		return nil
@@ -32,7 +32,7 @@ func (b *bench) logGOP(w workload.Workload, machine ...string) *measurement {
 		os.Remove(text)
 	}
 	command := append([]string{filepath.Join(b.logGOPSim, "LogGOPSim"), "-f", binary, "-b"}, machine...)
-	return b.measure(w, tool{"LogGOPSim " + strings.Join(machine, " "), command, regexp.MustCompile(`Maximum finishing time at host \d+: (\d+)`), "ns"})
+	return []tool{{"LogGOPSim " + strings.Join(machine, " "), command, regexp.MustCompile(`Maximum finishing time at host \d+: (\d+)`), "ns"}}
 }
 
 // writeGoal writes a workload whose waits are for all that is open. Its writer

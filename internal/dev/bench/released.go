@@ -26,7 +26,7 @@ func besideRelease(b *bench) {
 // because a machine's speed drifts by more than the difference looked for.
 func (b *bench) overRelease(w workload.Workload, flags ...string) float64 {
 	const timeEach = 12 * time.Second
-	ours, theirs := b.puppetTool("puppet-sim", b.path("puppet-sim"), w, flags), b.puppetTool("released", b.released, w, flags)
+	ours, theirs := b.today(w, flags...), b.puppetTool("released", b.released, w, flags)
 	fmt.Fprintf(b.console.Err, "%s: %s\n", w.Name, theirs.name)
 	var ratios []float64
 	for start := time.Now(); b.err == nil && time.Since(start) < timeEach; {

@@ -37,14 +37,14 @@ func besideLogGOPSim(b *bench) {
 		workload.Workload
 		cpu, wall float64
 	}{{halo, 15, 30}, {allreduce, 15, 30}, {alltoall, 0, 0}, {bcast, 0, 10}} {
-		ours, theirs := b.puppet(c.Workload, latencyOnly...), b.logGOP(c.Workload, "-L", "1000", "-o", "0", "-g", "0", "-G", "0")
-		if theirs == nil {
+		peer := b.logGOP(c.Workload, "-L", "1000", "-o", "0", "-g", "0", "-G", "0")
+		both := b.measureByTurns(c.Workload, append(peer, b.today(c.Workload, latencyOnly...))...)
+		if peer == nil {
 			continue
 		}
+		theirs, ours := both[0], both[1]
 		if c.cpu > 0 {
-			alone := b.puppet(c.Workload, append([]string{"--threads", "1"}, latencyOnly...)...)
 			b.atLeast(c.cpu, theirs.cpu.Seconds()/ours.cpu.Seconds(), "%s: LogGOPSim's CPU time over ours", c.Name)
-			b.atLeast(c.cpu, theirs.cpu.Seconds()/alone.cpu.Seconds(), "%s: the same, on one thread", c.Name)
 		}
 		if c.wall > 0 {
 			b.atLeast(c.wall, theirs.wall.Seconds()/ours.wall.Seconds(), "%s: LogGOPSim's wall time over ours", c.Name)

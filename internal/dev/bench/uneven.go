@@ -16,14 +16,16 @@ var everyCost = []string{"-L", "1000", "-o", "200", "-g", "100", "-G", "1", "-S"
 
 // uneven times what users have: logs that are not regular, on machines with contention.
 func uneven(b *bench) {
-	contended, free := b.puppet(unevenHalo, realMachine), b.puppet(unevenHalo, "default")
-	if theirs := b.logGOP(unevenHalo, everyCost...); theirs != nil {
+	ours := []tool{b.today(unevenHalo, realMachine), b.today(unevenHalo, "default")}
+	all := b.measureByTurns(unevenHalo, append(ours, b.logGOP(unevenHalo, everyCost...)...)...)
+	contended, free := all[0], all[1]
+	for _, theirs := range all[len(ours):] {
 		b.atLeast(5, theirs.cpu.Seconds()/contended.cpu.Seconds(), "%s on %s: LogGOPSim's CPU time over ours", unevenHalo.Name, realMachine)
 		b.atLeast(7, theirs.wall.Seconds()/contended.wall.Seconds(), "%s on %s: LogGOPSim's wall time over ours", unevenHalo.Name, realMachine)
 		b.atLeast(12, theirs.cpu.Seconds()/free.cpu.Seconds(), "%s on default: LogGOPSim's CPU time over ours", unevenHalo.Name)
 	}
-	b.timeExplaining(realMachine, contended)
-	b.timeExplaining("default", free)
+	b.timeExplaining(realMachine)
+	b.timeExplaining("default")
 
 	everyone := b.puppet(unevenAlltoall(1024), realMachine)
 	b.atMost(2, everyone.wall.Seconds(), "%s on %s: seconds", everyone.workload, realMachine)
@@ -33,8 +35,9 @@ func uneven(b *bench) {
 	}
 }
 
-func (b *bench) timeExplaining(machine string, plain *measurement) {
-	explained := b.puppet(unevenHalo, machine, "--explain")
+func (b *bench) timeExplaining(machine string) {
+	both := b.measureByTurns(unevenHalo, b.today(unevenHalo, machine), b.today(unevenHalo, machine, "--explain"))
+	plain, explained := both[0], both[1]
 	b.atMost(3, explained.cpu.Seconds()/plain.cpu.Seconds(), "%s on %s: CPU time of --explain over a prediction's", unevenHalo.Name, machine)
 }
 
