@@ -1,5 +1,5 @@
 // Bench times whole puppet-sim processes beside SimGrid and LogGOPSim, and
-// prints the tables of docs/performance.md. It runs from the top of a checkout.
+// prints the figures of docs/performance.md. It runs from the top of a checkout.
 package main
 
 import (
