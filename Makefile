@@ -30,6 +30,7 @@ race: ## Run the concurrent packages' tests under the race detector
 lint: ## Check formatting, go.mod, types and lints, for every system and both back ends
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	go mod tidy -diff
+	go build ./...
 	go vet ./...
 	GOOS=darwin go build ./cmd/puppet-sim ./mpishim
 	GOOS=windows go build ./cmd/puppet-sim ./mpishim

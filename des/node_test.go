@@ -194,7 +194,7 @@ func TestOverloadedPortsAreReported(t *testing.T) {
 		"an all-to-all":         {same("0 alltoall bytes=1000000"), "", "out of processor 0 than it can carry: its 2.861 MiB would take 3.000 ms, but the prediction allows them 1.000 ms at most"},
 		"one between computing": {same("5ms alltoall bytes=1000000"), "", "would take 3.000 ms, but the prediction allows them 1.000 ms at most"},
 		"three into one":        {[]string{"0 recv from=1; 0 recv from=2; 0 recv from=3", megabyte, megabyte, megabyte}, "", "into processor 0"},
-		"two ranks of one node": {same("0 alltoall bytes=1000000"), "cores 2", "need 4.000 ms"},
+		"two ranks of one node": {same("0 alltoall bytes=1000000"), "cores 2", "would take 4.000 ms"},
 
 		"too little to matter": {same("50ms alltoall bytes=1000000"), "", ""},
 		"one after another":    {same("0 alltoall bytes=1000000"), "algorithm pairwise for MPI_Alltoall", ""},
