@@ -28,7 +28,7 @@ func varintAt(b []byte, i int) (n uint64, next int) {
 // shortVarintAt is varintAt for up to four bytes, and takes a longer number for a fault.
 // It has no branch on the length, which in uneven logs would often be mispredicted.
 func shortVarintAt(b []byte, i int) (n uint64, next int) {
-	if i+4 > len(b) {
+	if i > len(b)-4 {
 		return 0, faulty
 	}
 	w := uint64(binary.LittleEndian.Uint32(b[i:]))

@@ -15,17 +15,26 @@ import (
 
 // Enable has the heap grow on huge pages, once it is large.
 func Enable() {
-	putOffFirstCollection()
-	whenHeapReaches(4*units.MiB, adviseAhead)
+	const large = 4 * units.MiB
+	restore := putOffFirstCollection()
+	whenHeapReaches(0, func(live units.Bytes) {
+		restore()
+		if live >= large {
+			adviseAhead(live)
+		} else {
+			whenHeapReaches(large, adviseAhead)
+		}
+	})
 }
 
 // putOffFirstCollection moves it from 4 MiB to 8. The first costs hundreds of page
 // faults, and most jobs then need none.
-func putOffFirstCollection() {
-	if os.Getenv("GOGC") == "" {
-		usual := debug.SetGCPercent(200)
-		whenHeapReaches(0, func(units.Bytes) { debug.SetGCPercent(usual) })
+func putOffFirstCollection() (restore func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
 	}
+	usual := debug.SetGCPercent(200)
+	return func() { debug.SetGCPercent(usual) }
 }
 
 // adviseAhead marks room for the heap to grow, and more before that is full.
