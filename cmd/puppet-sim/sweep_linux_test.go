@@ -101,10 +101,11 @@ func TestSweepOnRealMPI(t *testing.T) {
 		})
 	}
 	// Rank 0 alone would take many minutes over these, so they also show that rank 1 gets runs.
+	// A status of timeout's own would have mpirun end rank 0 before it has spoken.
 	const endless = "--set 'contention ports' --report page.html"
 	for name, c := range map[string]struct{ script, want string }{
 		"a rank is killed":      {withHelper("ulimit -t 1;", "long "+endless+many), ""},
-		"a rank is interrupted": {withHelper("timeout --foreground 2", "long "+endless+many), "puppet-sim: rank 1: interrupted\n"},
+		"a rank is interrupted": {withHelper("timeout --foreground --preserve-status 2", "long "+endless+many), "puppet-sim: rank 1: interrupted\n"},
 		"a rank lacks memory":   {withHelper("ulimit -d 150000; GOMAXPROCS=2", "barrier "+endless+many), "does not fit in memory"},
 	} {
 		t.Run(name, func(t *testing.T) {
