@@ -11,18 +11,19 @@ help: ## List the targets
 	@grep -hE '^[a-z-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 18
 
 # Tests run programs that go test's cache knows nothing of, hence -count. Vet is in lint.
-# Many tests wait on MPI or a browser, so more packages run at once than there are cores.
 define run-tests
-@log=$$(mktemp); go test -v -count=1 -vet=off -p $$(($$(getconf _NPROCESSORS_ONLN) + 1)) -timeout 15m $(1) >$$log 2>&1; status=$$?; \
+@log=$$(mktemp); go test -v -count=1 -vet=off -timeout 15m $(1) >$$log 2>&1; status=$$?; \
 if [ $$status = 0 ]; then grep -aE '^ok' $$log; else grep -avE '^(=== | *--- PASS)' $$log; fi; \
 grep -aoE 'skipped: needs .*' $$log | sort | uniq -c; rm $$log; exit $$status
 endef
 
+# Many tests wait on MPI or a browser, so more packages run at once than there are cores.
 test: ## Run the tests, and say what was skipped for want of MPI, SimGrid or a browser
-	$(call run-tests,-skip '^TestSlow' $(LONGEST) ./...)
+	$(call run-tests,-p $$(($$(getconf _NPROCESSORS_ONLN) + 1)) -skip '^TestSlow' $(LONGEST) ./...)
 
+# Some of these calibrate the machine, which must be idle, so one package runs at a time.
 test-slow: ## Run the rest: the manual's commands, installs, archives and long runs on real MPI
-	$(call run-tests,-run '^TestSlow' $$(grep -rl --include='*_test.go' '^func TestSlow' . | xargs -n1 dirname | sort -u))
+	$(call run-tests,-p 1 -run '^TestSlow' $$(grep -rl --include='*_test.go' '^func TestSlow' . | xargs -n1 dirname | sort -u))
 
 race: ## Run the concurrent packages' tests under the race detector
 	go test -race -short $(CONCURRENT)

@@ -3,6 +3,7 @@
 package main
 
 import (
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -23,11 +24,26 @@ func TestMeasuringWithoutMPISaysHowToGetIt(t *testing.T) {
 	}
 }
 
-func TestMeasuringWithALauncher(t *testing.T) { measureWith(t, "mpirun.openmpi", "library openmpi-4") }
+// The tests that measure are slow ones, which have the machine to themselves.
+func TestSlowMeasuringWithALauncher(t *testing.T) {
+	measureWith(t, "mpirun.openmpi", "library openmpi-4")
+}
 
-// Each MPI must get the program built by its own compiler. MPICH's ranks never give up
-// their cores, so this crawls beside other tests.
+// Each MPI must get the program built by its own compiler.
 func TestSlowMeasuringWithAnotherMPI(t *testing.T) { measureWith(t, "mpirun.mpich", "library mpich-4") }
+
+// Whether such times still give a model is chance, so the cause may be in a warning or an error.
+func TestSlowRanksOnOneCoreAreToldSo(t *testing.T) {
+	testenv.UseMPI(t)
+	launcher := append([]string{testenv.Need(t, "mpirun.openmpi"), "-n", "2"}, testenv.OnOneCore(t)...)
+	command := measureCommand{MaxSize: maxSize(64 * units.KiB), Batches: 1, Launcher: launcher}
+	t.Setenv("OMPI_MCA_mpi_yield_when_idle", "0")
+	var stdout, stderr strings.Builder
+	err := command.Run(t.Context(), &cli.Console{Out: &stdout, Err: &stderr})
+	if said := fmt.Sprint(&stderr, err); !strings.Contains(said, "waited for a core") {
+		t.Errorf("it said %s", said)
+	}
+}
 
 func measureWith(t *testing.T, launcher, library string) {
 	testenv.UseMPI(t)
@@ -64,7 +80,7 @@ func TestSlowMeasuringOverOpenMPI(t *testing.T) {
 	const eagerLimit = 10_000 // with Open MPI's header
 	measure := func(ranks, output string) (string, error) {
 		text, err := exec.Command(mpirun, "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_eager_limit", strconv.Itoa(eagerLimit),
-			"-n", ranks, binary, "--batches", "1", "--max-size", "64KiB", "-o", output).CombinedOutput()
+			"-n", ranks, binary, "--batches", "3", "--max-size", "64KiB", "-o", output).CombinedOutput()
 		return string(text), err
 	}
 

@@ -77,6 +77,7 @@ type Table struct {
 	Overhead   units.Time          // of one end of a small message; 0 if not known
 	Skew       units.Time          // how far apart two ranks usually leave a barrier; 0 if not known
 	Progress   *placement.Progress // nil if not known
+	Crowding   float64             // the share of its time that a measuring rank waited for a core
 }
 
 // Select returns the rows of a kind on so many nodes and ranks a node.

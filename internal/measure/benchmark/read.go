@@ -57,6 +57,7 @@ var facts = map[string]func(t *Table, value string) error{
 	"library":     func(t *Table, value string) error { t.Library = value; return nil },
 	"overhead":    func(t *Table, value string) (err error) { t.Overhead, err = units.ParseTime(value); return err },
 	"skew":        func(t *Table, value string) (err error) { t.Skew, err = units.ParseTime(value); return err },
+	"crowding":    func(t *Table, value string) (err error) { t.Crowding, err = units.ParseNumber(value); return err },
 	"send-buffer": func(t *Table, value string) (err error) { t.SendBuffer, err = units.ParseBytes(value); return err },
 	"eager-limit": func(t *Table, value string) (err error) {
 		t.EagerLimit = new(units.Unlimited)

@@ -59,6 +59,13 @@ func (m *MachineFit) statedError() section {
 
 func ninthDecile(sorted []float64) float64 { return sorted[(9*len(sorted)-1)/10] }
 
+// isCrowded reports whether the times may be those of the system's scheduler, and not the network's.
+func isCrowded(table *benchmark.Table) bool { return table.Crowding > 0.25 }
+
+func blameCrowding(table *benchmark.Table) string {
+	return fmt.Sprintf("a measuring rank waited for a core for %.0f%% of its time; measure again when the machine is idle, with a core for each rank", 100*table.Crowding)
+}
+
 func (m *MachineFit) doubts() (warnings []string) {
 	const (
 		unsteadySpread = 0.2

@@ -92,6 +92,7 @@ func (in *Inputs) Read(r io.Reader, name string, job Layout) error {
 		t.Rows, t.Library, t.Overhead = append(t.Rows, table.Rows...), cmp.Or(t.Library, table.Library), cmp.Or(t.Overhead, table.Overhead)
 		t.EagerLimit, t.SendBuffer = cmp.Or(t.EagerLimit, table.EagerLimit), cmp.Or(t.SendBuffer, table.SendBuffer)
 		t.Progress, t.Skew = cmp.Or(t.Progress, table.Progress), cmp.Or(t.Skew, table.Skew)
+		t.Crowding = max(t.Crowding, table.Crowding)
 		in.hasTable, in.Warnings = true, append(in.Warnings, warnings...)
 		return nil
 	}

@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -25,9 +26,15 @@ func FitMachine(ctx context.Context, table *benchmark.Table) (*MachineFit, error
 	f := &fitter{ctx: ctx, table: table, replays: map[benchmark.Row]*benchmark.Replay{}}
 	defer f.close()
 	for _, stage := range []func() error{f.prepareTable, f.fitLink, f.fitNodes} {
-		if err := stage(); err != nil {
+		switch err := stage(); {
+		case errors.Is(err, errNoBandwidth) && isCrowded(table):
+			return nil, fmt.Errorf("the times do not grow with size: %s", blameCrowding(table))
+		case err != nil:
 			return nil, err
 		}
+	}
+	if isCrowded(table) {
+		f.warnings = append(f.warnings, "the model may be far too slow: "+blameCrowding(table))
 	}
 	fit := &MachineFit{source: table.Source, draft: f.draft.with(f.jitter()...), checked: f.check()}
 	fit.draft = fit.draft.with(fit.statedError())

@@ -123,6 +123,21 @@ func TestUnstableMeasurementsGetAWarning(t *testing.T) {
 	}
 }
 
+func TestACrowdedMachineIsBlamed(t *testing.T) {
+	const blame = "waited for a core for 90% of its time"
+	table := measurementsOf(t, "link-speed 6us 1ns", "contention ports")
+	table.Crowding = 0.9
+	if fit, _ := fitMachine(t, table); len(fit.Warnings()) != 1 || !strings.Contains(fit.Warnings()[0], blame) {
+		t.Errorf("warnings are %q", fit.Warnings())
+	}
+	for i := range table.Rows {
+		table.Rows[i].Time = 2 * units.Millisecond // a turn of the scheduler
+	}
+	if _, err := FitMachine(t.Context(), table); err == nil || !strings.Contains(err.Error(), blame) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func TestLibrariesAreRecognised(t *testing.T) {
 	for version, want := range map[string]string{
 		"Open MPI v4.1.4": "The library calls itself \"Open MPI v4.1.4\".\nlibrary openmpi-4", "MPICH Version:\t4.0.2": "calls itself \"MPICH Version:\\t4.0.2\".\nlibrary mpich-4",
@@ -135,7 +150,7 @@ func TestLibrariesAreRecognised(t *testing.T) {
 }
 
 func TestInputsKeepEveryFactOfATable(t *testing.T) {
-	const text = "# library: L\n# overhead: 1us\n# eager-limit: 100\n# send-buffer: 200\n# progress: in-calls\n# skew: 5us\n" +
+	const text = "# library: L\n# overhead: 1us\n# eager-limit: 100\n# send-buffer: 200\n# progress: in-calls\n# skew: 5us\n# crowding: 0.5\n" +
 		"benchmark,nodes,ranks_per_node,bytes,seconds\npingpong,2,1,8,1e-6\n"
 	want, _, err := benchmark.ReadTable(strings.NewReader(text), "t")
 	var inputs Inputs

@@ -1,7 +1,9 @@
 package testenv
 
 import (
+	"os"
 	"os/exec"
+	"strings"
 	"testing"
 )
 
@@ -35,3 +37,15 @@ func UseMPI(t *testing.T) {
 // NoHosts is the host-resolver-rules that keep Chromium off the network. Its
 // other flags do not stop it looking for updates.
 const NoHosts = "MAP * ~NOTFOUND"
+
+// OnOneCore returns the words that keep a command, and all that it starts, on one core.
+func OnOneCore(t testing.TB) []string {
+	t.Helper()
+	taskset := Need(t, "taskset")
+	status, err := os.ReadFile("/proc/self/status")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, list, _ := strings.Cut(string(status), "Cpus_allowed_list:\t")
+	return []string{taskset, "--cpu-list", list[:strings.IndexAny(list, "-,\n")]}
+}

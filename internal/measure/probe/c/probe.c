@@ -79,9 +79,9 @@ static void plan_link(survey *v, series *s) {
     }
     v->rest = s->rest = (sample_trip > empty_trip ? sample_trip - empty_trip : 0) / 2;
     v->eager_limit = eager_limit(t, v->largest);
-    double call = overhead(t, empty_trip);
+    double call = overhead(t, empty_trip), lost = crowding(t);
     if (t->me == 0) {
-        fprintf(v->table, "# overhead: %.4g\n", call);
+        fprintf(v->table, "# overhead: %.4g\n# crowding: %.2f\n", call, lost);
     }
     if (v->eager_limit == v->largest) {
         if (t->me == 0) {

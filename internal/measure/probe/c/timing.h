@@ -60,6 +60,22 @@ static void idle(const team *t, double seconds) {
     }
 }
 
+/* Returns the share of a while that a rank waits for its core, on the worst off. No call
+ * that finds nothing takes as long as another program's turn. */
+static double crowding(const team *t) {
+    const double WHILE = 0.1, SHORTEST_TURN = 2e-4;
+    double start = MPI_Wtime(), now = start, lost = 0, most;
+    for (double last = now; now - start < WHILE; last = now) {
+        int found;
+        MPI_Iprobe(t->me, ANSWER_TAG, t->comm, &found, MPI_STATUS_IGNORE);
+        now = MPI_Wtime();
+        lost += now - last > SHORTEST_TURN ? now - last : 0;
+    }
+    double share = lost / (now - start);
+    MPI_Allreduce(&share, &most, 1, MPI_DOUBLE, MPI_MAX, t->comm);
+    return most;
+}
+
 /* Returns the seconds of the whole batch, on every rank. */
 static double time_batch(const series *s, const kind *k, int bytes, int count) {
     const team *t = s->team;
