@@ -23,41 +23,35 @@ func DescribeMachine(machine *model.Machine, ranks int) ([]string, error) {
 	main := &p.Channels[collective.PointToPoint]
 	lines := []string{suggest.Printable(machine.Name()) + ": " + main.Network.String()}
 
-	var others []*network.Network
-	routines := map[*network.Network][]string{}
-	for r := range collective.Routines {
-		if n := p.Channels[r].Medium; n != main.Medium {
-			if routines[n] = append(routines[n], r.String()); !slices.Contains(others, n) {
-				others = append(others, n)
-			}
-		}
-	}
-	const mostOthers = 2
-	for _, n := range others[:min(len(others), mostOthers)] {
-		lines = append(lines, fmt.Sprintf("for %s: %v", strings.Join(routines[n], ", "), n))
-	}
+	const mostExceptions = 2
+	exceptions := describeExceptions(p, ranks)
+	lines = append(lines, exceptions[:min(len(exceptions), mostExceptions)]...)
 
-	var more []string
-	note := func(applies bool, text string) {
-		if applies {
-			more = append(more, text)
-		}
-	}
-	note(len(others) > mostOthers, Count(len(others)-mostOthers, "more network"))
-	note(p.Cores > 1, fmt.Sprintf("%d cores a processor", p.Cores))
-	note(p.CoresPerRank > 1, fmt.Sprintf("%d a rank", p.CoresPerRank))
-	note(p.IOSpeed != 1, "I/O scaled by io-speed")
-	note(netrule.PortsEachWay(main.Network) > 1, fmt.Sprintf("%d ports", netrule.PortsEachWay(main.Network)))
-	note(p.Memory > 0 && main.Network.Contention != network.NoContention, fmt.Sprintf("memory %v", p.Memory))
-	note(p.HasCPUSpeeds(), "compute scaled by cpu-speed")
-	note(len(main.Network.Unusual) > 0, "some links of other speeds")
-	note(main.Overhead != network.Speed{}, fmt.Sprintf("overhead %v", main.Overhead.Startup))
-	note(main.EagerLimit != units.Unlimited, fmt.Sprintf("eager limit %v", main.EagerLimit))
-	note(p.CollectiveSends != placement.Buffered, fmt.Sprintf("%v sends in collectives", p.CollectiveSends))
-	note(p.HasAlgorithms(), "collective algorithms chosen")
-	note(slices.ContainsFunc(p.Channels[:], func(c placement.Channel) bool { return len(c.Factors) > 0 }), "factors on collectives")
+	var more remarks
+	more.addIf(len(exceptions) > mostExceptions, "other options for more routines")
+	more.addIf(p.Cores > 1, "%d cores a processor", p.Cores)
+	more.addIf(p.CoresPerRank > 1, "%d a rank", p.CoresPerRank)
+	more.addIf(p.IOSpeed != 1, "I/O scaled by io-speed")
+	more.addIf(netrule.PortsEachWay(main.Network) > 1, "%d ports", netrule.PortsEachWay(main.Network))
+	more.addIf(p.Memory > 0 && main.Network.Contention != network.NoContention, "memory %v", p.Memory)
+	more.addIf(p.HasCPUSpeeds(), "compute scaled by cpu-speed")
+	more.addIf(len(main.Network.Unusual) > 0, "some links of other speeds")
+	more.addIf(main.Overhead != network.Speed{}, "overhead %v", main.Overhead.Startup)
+	more.addIf(main.EagerLimit != units.Unlimited, "eager limit %v", main.EagerLimit)
+	more.addIf(p.CollectiveSends != placement.Buffered, "%v sends in collectives", p.CollectiveSends)
+	more.addIf(p.HasAlgorithms(), "collective algorithms chosen")
+	more.addIf(slices.ContainsFunc(p.Channels[:], func(c placement.Channel) bool { return len(c.Factors) > 0 }), "factors on collectives")
 	if len(more) > 0 {
 		lines = append(lines, strings.Join(more, ", "))
 	}
 	return lines, nil
+}
+
+// remarks are the parts of a line.
+type remarks []string
+
+func (r *remarks) addIf(applies bool, format string, args ...any) {
+	if applies {
+		*r = append(*r, fmt.Sprintf(format, args...))
+	}
 }

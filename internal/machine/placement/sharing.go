@@ -31,7 +31,7 @@ func (r *RoutineSettings) sameHardware(other RoutineSettings) bool {
 func (c *Channel) mediumAmong(channels []Channel, ranks int) *network.Network {
 	for _, other := range channels {
 		if sameTopology(c.Network.Topology, other.Network.Topology) &&
-			reflect.DeepEqual(optionsInUse(c.Network), optionsInUse(other.Network)) && c.mapping.agreesWith(&other.mapping, ranks) {
+			reflect.DeepEqual(optionsInUse(c.Network), optionsInUse(other.Network)) && c.MapsLike(&other, ranks) {
 			return other.Medium
 		}
 	}
@@ -75,9 +75,10 @@ func optionsInUse(n *network.Network) network.Network {
 	return used
 }
 
-func (m *mapping) agreesWith(other *mapping, ranks int) bool {
+// MapsLike reports whether two channels put every rank on the same processor.
+func (c *Channel) MapsLike(other *Channel, ranks int) bool {
 	for rank := range ranks {
-		if m.processor(rank) != other.processor(rank) {
+		if c.Processor(rank) != other.Processor(rank) {
 			return false
 		}
 	}
