@@ -47,7 +47,7 @@ func ParseBytes(text string) (Bytes, error) {
 }
 
 // refuseThousands refuses plain bytes such as "1,024" or "9.000". Bytes have no
-// fraction, so there is only one way to mend them.
+// fraction, so the advice leaves out the decimal reading.
 func refuseThousands(text string) error {
 	whole, rest := leadingDigits(strings.TrimPrefix(strings.TrimSpace(text), "+"))
 	if rest == "" || rest[0] != '.' && rest[0] != ',' {

@@ -16,9 +16,6 @@ type PerByte float64
 // ("12.5GB/s", "100 Gbit/s", "100Gbps").
 func ParsePerByte(text string) (PerByte, error) {
 	n, name, err := splitQuantity(text, "time a byte or rate")
-	if err != nil {
-		return 0, err
-	}
 	var ps float64
 	if bytesPerSecond, isRate := rateScale(name); isRate {
 		if n.digits == 0 {
@@ -31,6 +28,9 @@ func ParsePerByte(text string) (PerByte, error) {
 		return 0, fmt.Errorf("%s is a size; for a rate, write %s", suggest.Quote(text), suggest.Quote(text+"/s"))
 	} else {
 		return 0, unknownUnit(text, name, append(unitNames(timeUnits), "MB/s", "GB/s", "GiB/s", "Mbit/s", "Gbit/s", "Gbps"))
+	}
+	if err != nil {
+		return 0, err
 	}
 	if ps >= float64(Never) {
 		return 0, fmt.Errorf("at %s one byte takes longer than the limit of 106 days", suggest.Quote(text))

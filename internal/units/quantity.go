@@ -25,11 +25,11 @@ type decimal struct {
 // decimal comma.
 func ParseNumber(text string) (float64, error) {
 	n, name, err := splitQuantity(text, "number")
-	if err != nil {
-		return 0, err
-	}
 	if name != "" {
 		return 0, fmt.Errorf("%s is not a plain number", suggest.Quote(text))
+	}
+	if err != nil {
+		return 0, err
 	}
 	x := n.float(1)
 	if math.IsInf(x, 0) {
@@ -72,14 +72,11 @@ func isUnit(name string) bool {
 
 func parseQuantity(text, what string, known []unit, bare int64) (n decimal, scale int64, err error) {
 	n, name, err := splitQuantity(text, what)
-	if err != nil {
-		return n, 0, err
-	}
 	scale, ok := scaleOf(name, known, bare)
 	if !ok {
 		return n, 0, unknownUnit(text, name, unitNames(known))
 	}
-	return n, scale, nil
+	return n, scale, err
 }
 
 func scaleOf(name string, known []unit, bare int64) (scale int64, ok bool) {
@@ -109,7 +106,8 @@ func unknownUnit(text, name string, known []string) error {
 	return fmt.Errorf("in %s: %w", suggest.Quote(text), suggest.Unknown("unit", name, known))
 }
 
-// splitQuantity reads the number that starts text and returns what follows it.
+// splitQuantity reads the number that starts text and returns what follows it. With an
+// unclear comma it returns that beside the error, whose advice is no use if the unit is wrong too.
 func splitQuantity(text, what string) (n decimal, unitName string, err error) {
 	s := strings.TrimPrefix(strings.TrimSpace(text), "+")
 	if strings.HasPrefix(s, "-") || strings.HasPrefix(s, "−") {
@@ -127,18 +125,18 @@ func splitQuantity(text, what string) (n decimal, unitName string, err error) {
 	if s != "" && (s[0] == '.' || s[0] == ',') {
 		return n, "", fmt.Errorf("%s has more than one point or comma; write one number, with no mark for thousands", suggest.Quote(text))
 	}
-	if comma && couldBeThousands(whole, fraction) {
-		return n, "", fmt.Errorf("the comma in %s could be a decimal comma or mark thousands; write %s.%s%s or %[2]s%[3]s%[4]s",
-			suggest.Quote(text), whole, fraction, s)
-	}
 	if digits, _ := leadingDigits(strings.TrimSpace(s)); digits != "" {
 		return n, "", fmt.Errorf("%s has a blank among its digits; write one number, with no mark for thousands", suggest.Quote(text))
+	}
+	if comma && couldBeThousands(whole, fraction) {
+		err = fmt.Errorf("the comma in %s could be a decimal comma or mark thousands; write %s.%s%s or %[2]s%[3]s%[4]s",
+			suggest.Quote(text), whole, fraction, s)
 	}
 	n.exponent, s = leadingExponent(s)
 	n.append(whole)
 	n.append(fraction)
 	n.exponent -= len(fraction)
-	return n, strings.TrimSpace(s), nil
+	return n, strings.TrimSpace(s), err
 }
 
 func couldBeThousands(whole, fraction string) bool {

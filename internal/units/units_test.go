@@ -152,3 +152,27 @@ func TestMarksForThousandsAreNeverMisread(t *testing.T) {
 		}
 	}
 }
+
+func TestAdviceOnACommaCanBeFollowed(t *testing.T) {
+	size := func(text string) error { _, err := ParseBytes(text); return err }
+	rate := func(text string) error { _, err := ParsePerByte(text); return err }
+	number := func(text string) error { _, err := ParseNumber(text); return err }
+	for _, c := range []struct {
+		parse      func(string) error
+		text, want string
+	}{
+		{size, "1,024", "with no mark, as in 1024"},
+		{size, "1,024 B", "with no mark, as in 1024"},
+		{size, "1,024KiB", "write 1.024KiB or 1024KiB"},
+		{size, "1,024bytes", `unknown unit "bytes"`},
+		{size, "1,024ms", `unknown unit "ms"`},
+		{rate, "1,024MB/s", "write 1.024MB/s or 1024MB/s"},
+		{rate, "1,024MB", "is a size"},
+		{number, "1,024", "write 1.024 or 1024"},
+		{number, "1,024x", "not a plain number"},
+	} {
+		if err := c.parse(c.text); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want an error with %q", c.text, err, c.want)
+		}
+	}
+}

@@ -24,7 +24,11 @@ func (v *Variation) checkCommas(valid func(value string) bool) (warnings []strin
 		left, right := v.Values[i-1], v.Values[i]
 		whole, fraction := trailingInteger.FindStringSubmatch(left), leadingDigits.FindStringSubmatch(right)
 		if v.tight[i] && whole != nil && thousands.MatchString(right) {
-			return nil, v.fault(fmt.Errorf("%s seems to be one number, but commas part the values here; mark no thousands, and write a decimal point", suggest.Quote(left+","+right)))
+			advice := suggest.Quote(left + right)
+			if valid(left + "." + right) {
+				advice += " or " + suggest.Quote(left+"."+right)
+			}
+			return nil, v.fault(fmt.Errorf("%s seems to be one number, but commas part the values here; write %s", suggest.Quote(left+","+right), advice))
 		}
 		if !v.tight[i] || whole == nil || fraction == nil || !valid(left+"."+right) {
 			continue

@@ -47,6 +47,7 @@ func TestRefusals(t *testing.T) {
 		{"link-speed {} 1ns=1,5 µs", `write "1.5 µs"`},
 		{"link-curve=0:1,5us 1MB:1ms", `write "0:1.5us 1MB:1ms"`},
 		{"eager-limit=1,024,65,536", `"1,024" seems to be one number`},
+		{"cpu-speed=1,024", `write "1024" or "1.024"`},
 		{"cpu-speed=0,5,1", `write "0.5"`},
 		{"link-speed {} 1ns=1us,2us|link-speed 1us=1ns,2ns", "cannot be crossed"},
 		{"link-speed=0 0,1us 0|link-curve=0:0 1:1", "cannot be crossed"},
