@@ -40,8 +40,9 @@ func groupsOf(root fs.FS) (groups []group) {
 	return groups
 }
 
-// used leaves out cached files, which the kernel gives up when it must.
+// used leaves out the caches of files and their names, which the kernel gives up when it must.
 func (g group) used(root fs.FS) units.Bytes {
 	stat := readSizes(root, path.Join(g.dir, "memory.stat"))
-	return sizeAfter(read(root, path.Join(g.dir, g.usageFile)), "") - stat[g.statPrefix+"active_file"] - stat[g.statPrefix+"inactive_file"]
+	cached := stat[g.statPrefix+"active_file"] + stat[g.statPrefix+"inactive_file"] + stat["slab_reclaimable"]
+	return sizeAfter(read(root, path.Join(g.dir, g.usageFile)), "") - cached
 }

@@ -46,6 +46,12 @@ func TestTheTightestLimitIsFound(t *testing.T) {
 			"sys/fs/cgroup/job/memory.current":  "943718400\n",
 			"sys/fs/cgroup/job/memory.stat":     "anon 629145600\ninactive_file 209715200\nactive_file 104857600\n",
 		}, limit{controlGroup, 1024 * mib, 424 * mib}},
+		"cgroup 2, after a search of many files": {map[string]string{
+			"proc/self/cgroup":             "0::/\n",
+			"sys/fs/cgroup/memory.max":     "1073741824\n",
+			"sys/fs/cgroup/memory.current": "1073741824\n",
+			"sys/fs/cgroup/memory.stat":    "anon 209715200\nslab_reclaimable 864026624\n",
+		}, limit{controlGroup, 1024 * mib, 824 * mib}},
 		"cgroup 1, in a container that sees only its own": {map[string]string{
 			"proc/self/cgroup":                           "5:cpu,cpuacct:/docker/1f\n4:memory:/docker/1f\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "1073741824\n",
