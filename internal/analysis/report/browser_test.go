@@ -23,11 +23,20 @@ type browser struct {
 	ctx context.Context
 }
 
+// newBrowser sets no time limit but the test binary's own, since a busy machine passes any other.
 func newBrowser(t *testing.T) browser {
+	const forever = 24 * time.Hour
+	program := testenv.Need(t, "chromium")
+	// Chromium is killed in the end, and leaves its socket behind.
+	scratch, err := os.MkdirTemp("", "") //nolint:usetesting // t.TempDir may be too long for a socket's path
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { os.RemoveAll(scratch) })
 	// The defaults turn the sandbox off only for root, for whom it cannot start.
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Need(t, "chromium")), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("host-resolver-rules", testenv.NoHosts), chromedp.StartTimeout(time.Minute))
-	ctx, stopWaiting := context.WithTimeout(context.WithoutCancel(t.Context()), 3*time.Minute)
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.Env("TMPDIR="+scratch),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("host-resolver-rules", testenv.NoHosts), chromedp.StartTimeout(forever))
+	ctx, stopWaiting := context.WithCancel(context.WithoutCancel(t.Context()))
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	var listening sync.WaitGroup
@@ -47,6 +56,9 @@ func newBrowser(t *testing.T) browser {
 			}
 			if message.Type != chromedp.ConsoleDebug && message.Type != chromedp.ConsoleInfo {
 				t.Errorf("in the console, at line %d: %v", message.Line+1, message)
+			}
+			if message.IsException() || message.Type == chromedp.ConsoleError { // the page may never be drawn
+				stopWaiting()
 			}
 		}
 	})
@@ -68,8 +80,9 @@ func (b browser) open(html []byte) {
 		b.Fatal(err)
 	}
 	b.do(chromedp.Navigate((&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()))
-	if _, err := chromedp.Run(b.ctx, chromedp.Poll[bool](`document.querySelector("#status").textContent != ""`)); err != nil {
-		b.Fatal(err)
+	// Not chromedp.Poll: its own note of the current page can lag behind a navigation.
+	for b.text("#status") == "" {
+		continue
 	}
 }
 
@@ -107,7 +120,6 @@ func (b browser) hover(at spot) string {
 	return b.text("#tooltip")
 }
 
-// click is for a selector that chromedp's search would also find in the stylesheet.
 func (b browser) click(selector string) {
 	b.Helper()
 	at := b.spot(selector, 0.5, 0.5)

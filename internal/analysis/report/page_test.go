@@ -92,12 +92,12 @@ func testZoomAndPan(b browser) {
 	shows("a drag", 2, 7)
 	b.do(chromedp.KeyEvent("+"))
 	shows("a key", 3.25, 5.75)
-	b.do(chromedp.Click("#zoom-out"))
+	b.click("#zoom-out")
 	shows("a button", 2, 7)
 	y := b.spot("#utilization", 0, 0.3).Y
 	b.drag(spot{b.inRelay(6, 0).X, y}, spot{b.inRelay(5, 0).X, y})
 	shows("a choice on the utilization", 5, 6)
-	b.do(chromedp.Click("#reset"))
+	b.click("#reset")
 	b.expect("after a reset, the status", b.text("#status"), "The whole run")
 }
 
@@ -118,7 +118,7 @@ func testLightAndDark(b browser) {
 		}
 	}
 	before := b.colourAt(b.inRelay(7, 1))
-	if b.do(chromedp.Click("#show-path")); b.colourAt(b.inRelay(7, 1)) == before {
+	if b.click("#show-path"); b.colourAt(b.inRelay(7, 1)) == before {
 		b.Error("the critical path stays when it is turned off")
 	}
 }
@@ -191,7 +191,7 @@ func testLargeRun(b browser) {
 		}
 	}
 	b.expect("the end", b.hover(end), ", from 39.")
-	b.do(chromedp.Click("#fewer-ranks"))
+	b.click("#fewer-ranks")
 	b.expect("the status", b.text("#status"), "ranks 64 to 191")
 }
 
