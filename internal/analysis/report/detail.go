@@ -92,9 +92,7 @@ func (d *detail) Observe(e *des.Event) error {
 		d.underWay[e.Message.ID] = d.kept[len(d.kept)-1].Messages.add(e.Message, now)
 		d.size++
 	case e.Kind == des.MessageArrived && isUnderWay:
-		if f.in.Travel[f.index] = now - f.sent; e.Message.OneSided {
-			delete(d.underWay, e.Message.ID)
-		}
+		f.in.Travel[f.index] = now - f.sent
 	case e.Kind == des.MessageReceived && isUnderWay:
 		f.in.Queued[f.index] = now - f.sent - f.in.Travel[f.index]
 		delete(d.underWay, e.Message.ID)

@@ -46,7 +46,7 @@ func (r *Run) observe(ctx context.Context, progress func(float64)) (*diagrams, e
 		matrix   = newMatrix(len(r.Result.Ranks))
 		links    = newLinkLoads(placed)
 	)
-	observers := []des.Observer{detail, newFolder(len(r.Result.Ranks), activity, detail, sites), queues, matrix, links}
+	observers := []des.Observer{detail, newThreadMerger(len(r.Result.Ranks), activity, detail, sites), queues, matrix, links}
 	if _, err := des.Simulate(ctx, r.Log, r.Machine, des.Options{Observers: observers, Progress: progress}); err != nil {
 		return nil, err
 	}

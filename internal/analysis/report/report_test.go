@@ -242,6 +242,16 @@ func TestThreadsShareTheirRanksRow(t *testing.T) {
 	}
 }
 
+func TestOneSidedMessagesWaitInNoQueue(t *testing.T) {
+	d := diagramsOf(t, predict(t, parseLog(t, hybrid), hybridModel...))
+	if longest := slices.Max(d.Queues.Longest); longest != 0 {
+		t.Errorf("a queue has %d messages", longest)
+	}
+	if queued := d.Detail.kept[0].Messages.Queued; slices.Min(queued) != 0 || slices.Max(queued) != 0 {
+		t.Errorf("the messages are queued for %v ticks", queued)
+	}
+}
+
 func TestAVeryLongRunKeepsItsFocusAndASpread(t *testing.T) {
 	const stretches, focus = 1000, 777
 	d := newDetail(newGroups(1, mostRows), newClock(stretches), nil, focus)

@@ -39,15 +39,15 @@ func (d deed) state() state {
 	return blocked
 }
 
-// folder makes one row of each rank's threads, and tells the diagrams when that changes.
-type folder struct {
-	ranks    []foldedRank
+// A threadMerger makes one row of each rank's threads, and tells the diagrams when that changes.
+type threadMerger struct {
+	ranks    []mergedRank
 	activity *activity
 	detail   *detail
 	sites    *siteRows
 }
 
-type foldedRank struct {
+type mergedRank struct {
 	computing int
 	calls     []openCall // in the order that they started
 }
@@ -59,12 +59,12 @@ type openCall struct {
 	site tracelog.SiteID
 }
 
-func newFolder(ranks int, a *activity, d *detail, s *siteRows) *folder {
-	return &folder{slices.Repeat([]foldedRank{{computing: 1}}, ranks), a, d, s}
+func newThreadMerger(ranks int, a *activity, d *detail, s *siteRows) *threadMerger {
+	return &threadMerger{slices.Repeat([]mergedRank{{computing: 1}}, ranks), a, d, s}
 }
 
 // shown prefers compute, and then the oldest call that waits for more than another thread.
-func (r *foldedRank) shown() openCall {
+func (r *mergedRank) shown() openCall {
 	if r.computing > 0 || len(r.calls) == 0 {
 		return openCall{deed: deed{threads: r.computing}, peer: noPeer}
 	}
@@ -74,7 +74,7 @@ func (r *foldedRank) shown() openCall {
 }
 
 // computedFor returns the site of the compute that an event ends.
-func (r *foldedRank) computedFor(e *des.Event) tracelog.SiteID {
+func (r *mergedRank) computedFor(e *des.Event) tracelog.SiteID {
 	if e.Entry != nil {
 		return e.Entry.Site
 	}
@@ -84,8 +84,8 @@ func (r *foldedRank) computedFor(e *des.Event) tracelog.SiteID {
 	return 0
 }
 
-func (f *folder) Observe(e *des.Event) error {
-	r := &f.ranks[e.Rank]
+func (m *threadMerger) Observe(e *des.Event) error {
+	r := &m.ranks[e.Rank]
 	before := r.shown()
 	switch e.Kind {
 	case des.CallStarted:
@@ -105,13 +105,13 @@ func (f *folder) Observe(e *des.Event) error {
 	default:
 		return nil
 	}
-	f.activity.count(e.Rank, e.Time, before.deed, -1)
-	f.activity.count(e.Rank, e.Time, r.shown().deed, +1)
+	m.activity.count(e.Rank, e.Time, before.deed, -1)
+	m.activity.count(e.Rank, e.Time, r.shown().deed, +1)
 	if before.threads > 0 {
 		before.site = r.computedFor(e)
 	}
-	f.detail.endSpan(e, before)
-	f.sites.endSpan(e, before.site)
+	m.detail.endSpan(e, before)
+	m.sites.endSpan(e, before.site)
 	return nil
 }
 

@@ -7,7 +7,7 @@ import (
 )
 
 // addCall adds what a call did besides its messages.
-func (t *tier) addCall(f *assemble.Function, call *span) {
+func (t *taskConverter) addCall(f *assemble.Function, call *span) {
 	switch f.Kind {
 	case assemble.Init:
 		t.stream.Skip(call.start, call.end-call.paused)
@@ -29,7 +29,7 @@ func (t *tier) addCall(f *assemble.Function, call *span) {
 	}
 }
 
-func (t *tier) addCollective(f *assemble.Function, call *span) {
+func (t *taskConverter) addCollective(f *assemble.Function, call *span) {
 	if !call.hasComm {
 		t.trace.NoteCall(f, call.end-call.start)
 		return
@@ -64,7 +64,7 @@ func (t *tier) addCollective(f *assemble.Function, call *span) {
 
 // addOneSided makes do with what Extrae records: a size and a target, but no
 // window, no kind of lock, and no group for a post or a start.
-func (t *tier) addOneSided(f *assemble.Function, call *span) {
+func (t *taskConverter) addOneSided(f *assemble.Function, call *span) {
 	if t.window == assemble.World {
 		t.window = t.trace.Duplicate(assemble.World)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
-// A tier goes through one rank's calls, and gives each the message ends that fall in it.
-type tier struct {
+// A taskConverter goes through one rank's calls, and gives each the message ends that fall in it.
+type taskConverter struct {
 	*parser
 	*task
 	stream *assemble.Stream
@@ -53,7 +53,7 @@ func (p *parser) tieAll(ctx context.Context) error {
 	lossy := slices.ContainsFunc(p.tasks, func(t task) bool { return !t.began || !t.finished || t.hasGaps })
 	for i := range p.tasks {
 		t := &p.tasks[i]
-		(&tier{parser: p, task: t, stream: p.trace.Stream(t.rank), lossy: lossy, receives: map[int64]assemble.Request{}}).tie(ctx)
+		(&taskConverter{parser: p, task: t, stream: p.trace.Stream(t.rank), lossy: lossy, receives: map[int64]assemble.Request{}}).tie(ctx)
 		*t = task{}
 	}
 	if ctx.Err() != nil {
@@ -62,7 +62,7 @@ func (p *parser) tieAll(ctx context.Context) error {
 	return p.store.Err()
 }
 
-func (t *tier) tie(ctx context.Context) {
+func (t *taskConverter) tie(ctx context.Context) {
 	var stop func()
 	t.nextEnd, stop = iter.Pull(t.ends.Sorted(compareEnds))
 	defer stop()
@@ -96,13 +96,13 @@ func (t *tier) tie(ctx context.Context) {
 	t.stream.Finish(t.now, !t.finished)
 }
 
-func (t *tier) take() {
+func (t *taskConverter) take() {
 	t.taken = append(t.taken, t.end)
 	t.end, t.hasEnd = t.nextEnd()
 }
 
 // tieStrays makes a call of each end before a time that lies in none, as at a cut.
-func (t *tier) tieStrays(before units.Time) {
+func (t *taskConverter) tieStrays(before units.Time) {
 	for t.hasEnd && t.end.at < before {
 		at := t.end.at
 		t.taken = t.taken[:0]
@@ -113,7 +113,7 @@ func (t *tier) tieStrays(before units.Time) {
 	}
 }
 
-func (t *tier) tieCall(call, next *span) {
+func (t *taskConverter) tieCall(call, next *span) {
 	f := &t.parser.functions[call.function]
 	t.taken = t.taken[:0]
 	for t.hasEnd && t.end.at <= call.end && !t.belongsToNext(call, next) {
@@ -130,7 +130,7 @@ func (t *tier) tieCall(call, next *span) {
 }
 
 // belongsToNext decides for an end at the instant when one call ends and the next begins.
-func (t *tier) belongsToNext(call, next *span) bool {
+func (t *taskConverter) belongsToNext(call, next *span) bool {
 	if next.kind != inCall || t.end.at != next.start {
 		return false
 	}
@@ -156,7 +156,7 @@ func fits(f *assemble.Function, end endKind) bool {
 }
 
 // exchange adds the messages of a call that ends at a time.
-func (t *tier) exchange(f *assemble.Function, end units.Time) {
+func (t *taskConverter) exchange(f *assemble.Function, end units.Time) {
 	const endsOfSendrecv = 3
 	blocking := !f.Nonblocking && (f.Kind == assemble.Send || f.Kind == assemble.Receive || f.Kind == assemble.Sendrecv)
 	for _, e := range t.taken {
@@ -209,7 +209,7 @@ func (e *messageEnd) op(call tracelog.Call) assemble.Op {
 
 // endOpen guesses which sends and collectives a wait ended: the oldest, or all,
 // of those whose partners had begun by then. So no guess can deadlock.
-func (t *tier) endOpen(f *assemble.Function, wait assemble.Op, end units.Time) {
+func (t *taskConverter) endOpen(f *assemble.Function, wait assemble.Op, end units.Time) {
 	free := assemble.Op{Call: tracelog.Free}
 	if f.Kind == assemble.Free {
 		wait = free
