@@ -12,7 +12,6 @@ import (
 	"github.com/puppet-sim/puppet/internal/analysis/explain"
 	"github.com/puppet-sim/puppet/internal/analysis/summary"
 	"github.com/puppet-sim/puppet/internal/units"
-	"github.com/puppet-sim/puppet/tracelog"
 )
 
 // A page is what the template fills in.
@@ -65,19 +64,12 @@ func (r *Run) render(w io.Writer, d *diagrams) error {
 		rows = 3
 	}
 	return layout.Execute(w, page{
-		Run: r, Title: titleOf(r.Log), Headline: headline, Reasons: reasons, Description: description, Notes: d.notes(),
+		Run: r, Title: cmp.Or(summary.Command(r.Log), r.Log.Name()), Headline: headline, Reasons: reasons, Description: description, Notes: d.notes(),
 		Sites: d.siteRows.lines(), RoundedTime: time, TimeRange: timeRange,
 		PathByRank:   pathRows(path.Ranks, rows, func(r des.Rank) string { return fmt.Sprint("rank ", r) }),
 		PathByRegion: pathRows(path.Regions, rows, explain.RegionLabel),
 		Policy:       policy(script), Data: data, Styles: template.CSS(join("base.css", "report.css")), Script: template.JS(script),
 	})
-}
-
-// titleOf returns the program's command line, less the folder that it lay in.
-func titleOf(log *tracelog.Log) string {
-	command := log.Header().Command
-	program, _, _ := strings.Cut(command, " ")
-	return cmp.Or(command[strings.LastIndexAny(program, `/\`)+1:], log.Name())
 }
 
 func pathRows[Owner any](parts []explain.Part[Owner], mostRows int, label func(Owner) string) (rows []pathRow) {

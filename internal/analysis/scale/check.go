@@ -3,6 +3,8 @@ package scale
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 
 	"github.com/puppet-sim/puppet/internal/analysis/scale/pattern"
 )
@@ -37,6 +39,17 @@ func (p *predictor) checkItself(ctx context.Context) error {
 	}
 	p.Check.Predicted[Generated] = run.Seconds
 	return err
+}
+
+// warnOfMisses speaks of each check that missed by more than noise explains.
+func (s *Study) warnOfMisses() {
+	const notable = 0.1
+	for _, method := range []Method{Generated, Fitted} {
+		if s.uses(method) && math.Abs(s.Check.Miss(method)) > notable {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("the check missed by %+.0f%% on %d ranks, and larger runs may be missed by much more; "+
+				"go by the ranges, not the times, and record larger runs if you can", 100*s.Check.Miss(method), s.Check.Ranks))
+		}
+	}
 }
 
 // predictLargest infers the program afresh, without the largest log.

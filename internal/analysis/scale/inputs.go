@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -67,11 +66,8 @@ type identity struct {
 }
 
 func identify(log *tracelog.Log) (identity, error) {
-	id := identity{calls: map[string]bool{}, sites: map[string]bool{}}
-	if words := strings.Fields(log.Header().Command); len(words) > 0 {
-		// Some programs are built for each rank count, and named after it.
-		id.name = strings.TrimRight(path.Base(words[0]), "0123456789._-")
-	}
+	// Some programs are built for each rank count or problem size, and named after it.
+	id := identity{name: strings.TrimRight(summary.Program(log), "0123456789._-"), calls: map[string]bool{}, sites: map[string]bool{}}
 	if ranksOf(log) == 1 { // a lone rank may take any other path through its program
 		return id, nil
 	}

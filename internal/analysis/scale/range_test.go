@@ -23,6 +23,9 @@ func TestTheCheckSeesAChangeAndWidensTheRange(t *testing.T) {
 	if math.Abs(near.Seconds/near.Least-1.21) > 0.01 || math.Abs(far.Most/far.Seconds/math.Pow(1.21, steps)-1) > 0.03 {
 		t.Errorf("the ranges reach down by %g and up by %g", near.Seconds/near.Least, far.Most/far.Seconds)
 	}
+	if len(study.Warnings) != 1 || !strings.HasPrefix(study.Warnings[0], "the check missed by -17% on 25 ranks") {
+		t.Errorf("the warnings are %q", study.Warnings)
+	}
 }
 
 // noisyRecording has a speed of its own, within 5%, and delays that do not shrink with the work.
@@ -75,5 +78,22 @@ func TestAFitsRangeAllowsForWaitingThatStays(t *testing.T) {
 	got, truth := studied(t, logsOf(t, farm, 3, 5, 11), Options{Ranks: []int{128}}).Predictions[0], replayed(t, logsOf(t, farm, 128)[0]).Time.Seconds()
 	if got.Method != Fitted || truth < got.Least || truth > got.Most {
 		t.Errorf("got %+v, for a truth of %g s", got, truth)
+	}
+}
+
+func TestTheWordsOnEfficiencyAllowForTheRanges(t *testing.T) {
+	// Perfect on 10 ranks, so what is lost grows in a straight line from there.
+	base := Run{Ranks: 10, Seconds: 1, Least: 1, Most: 1}
+	for want, r := range map[string]Run{
+		"stays above 50% up to 100 ranks": {Seconds: 0.125, Least: 0.1, Most: 0.15},
+		"stays above 50% up to 100 ranks; within the ranges, it may fall anywhere from 33 to beyond 100": {Seconds: 0.125, Least: 0.1, Most: 0.5},
+		"falls below 50% at about 33 ranks; within the ranges, it may fall anywhere from 23 to 70":       {Seconds: 0.5, Least: 0.25, Most: 0.8},
+	} {
+		r.Ranks = 100
+		study := &Study{Recorded: []Run{base}, Predictions: []Run{r}}
+		study.rate()
+		if got := study.describeEfficiency(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
 	}
 }

@@ -56,7 +56,7 @@ func (s *Study) figure() plot.Figure {
 	return plot.Figure{Title: "Predicted scaling", Panels: []plot.Panel{
 		s.panel("Time", plot.Axis{Unit: plot.Seconds, Log: true}, func(_ Run, seconds float64) float64 { return seconds }),
 		s.panel("Speedup", plot.Axis{Log: true}, func(r Run, seconds float64) float64 { return r.Speedup * r.Seconds / seconds }),
-		s.panel("Efficiency", plot.Axis{Unit: plot.Fraction}, func(r Run, seconds float64) float64 { return r.Efficiency * r.Seconds / seconds }),
+		s.panel("Efficiency", plot.Axis{Unit: plot.Fraction}, Run.efficiencyAt),
 	}}
 }
 

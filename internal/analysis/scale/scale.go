@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -43,6 +42,7 @@ type Run struct {
 	Bytes    des.Bytes
 
 	compute  float64             // a rank's mean, in seconds
+	io       float64             // likewise, with sleep
 	factors  *explain.Efficiency // of a fit, and the runs that it was made from
 	warnings []string
 
@@ -120,6 +120,7 @@ func predict(ctx context.Context, logs []*tracelog.Log, machine *model.Machine, 
 	}
 	p.setRanges()
 	p.rate()
+	p.warnOfMisses()
 	// The replays' warnings differ only in their figures, so those of the largest stand for all.
 	for _, r := range slices.Backward(p.Runs()) {
 		if r.Method != Fitted {
@@ -175,8 +176,10 @@ func (p *predictor) replayRecorded(ctx context.Context) error {
 		}
 		p.Recorded, p.names = append(p.Recorded, run), append(p.names, log.Name())
 	}
-	// A rank's compute goes as 1/P under strong scaling, and stays under weak.
-	p.Weak = law.Exponent(samples(p.Recorded, func(r Run) float64 { return r.compute })) > -0.25
+	// A rank's work goes as 1/P under strong scaling, and stays under weak. I/O that shrinks shows
+	// the first, but I/O that stays shows nothing, since the ranks may share a disk.
+	stays := func(work func(Run) float64) bool { return law.Exponent(samples(p.Recorded, work)) > -0.25 }
+	p.Weak = stays(func(r Run) float64 { return r.compute }) && stays(func(r Run) float64 { return r.compute + r.io })
 	return nil
 }
 
@@ -189,7 +192,8 @@ func (p *predictor) runOf(log *tracelog.Log, result *des.Result, method Method) 
 	}
 	return Run{
 		Ranks: ranksOf(log), Method: method, Seconds: result.Time.Seconds(), Messages: result.Messages, Bytes: result.Bytes,
-		compute: result.SerialTime.Seconds() / float64(ranksOf(log)), margin: marginOf(estimate),
+		compute: result.SerialTime.Seconds() / float64(ranksOf(log)), io: result.Waiting.IO.Seconds() / float64(ranksOf(log)),
+		margin:   marginOf(estimate),
 		warnings: slices.DeleteFunc(result.Warnings, func(w string) bool { return strings.Contains(w, pattern.Extrapolation) }),
 	}
 }
@@ -199,6 +203,9 @@ func (p *predictor) predictAll(ctx context.Context) error {
 		run, err := p.predictOne(ctx, ranks)
 		if err != nil {
 			return fmt.Errorf("on %d ranks: %w", ranks, err)
+		}
+		if run.Seconds == 0 {
+			return fmt.Errorf("on %d ranks the run takes under a nanosecond; record a larger problem, or ask for fewer ranks", ranks)
 		}
 		p.Predictions = append(p.Predictions, run)
 	}
@@ -217,38 +224,5 @@ func (p *predictor) predictOne(ctx context.Context, ranks int) (Run, error) {
 	return p.fit(ctx, ranks)
 }
 
-// rate gives each run its speedup and efficiency.
-func (s *Study) rate() {
-	base := s.Recorded[0]
-	for _, runs := range [][]Run{s.Recorded, s.Predictions} {
-		for i := range runs {
-			r := &runs[i]
-			if r.Efficiency = base.Seconds / r.Seconds; !s.Weak {
-				r.Efficiency *= float64(base.Ranks) / float64(r.Ranks)
-			}
-			r.Speedup = r.Efficiency * float64(r.Ranks)
-		}
-	}
-}
-
 // Runs returns the recorded runs and then the predictions.
 func (s *Study) Runs() []Run { return slices.Concat(s.Recorded, s.Predictions) }
-
-// HalfEfficiency returns about where the efficiency first falls below 50%, between the runs
-// on either side, or 0 if it never does.
-func (s *Study) HalfEfficiency() (ranks int) {
-	runs := s.Runs()
-	i := slices.IndexFunc(runs, func(r Run) bool { return r.Efficiency < 0.5 })
-	if i < 0 {
-		return 0
-	}
-	// What is lost, 1/efficiency - 1, tends to be a power of the rank count, and here is 1.
-	above, below := runs[i-1], runs[i]
-	lostAbove, lostBelow := 1/above.Efficiency-1, 1/below.Efficiency-1
-	const slight = 0.01
-	if lostAbove < slight {
-		return above.Ranks + int(math.Ceil(float64(below.Ranks-above.Ranks)*(1-lostAbove)/(lostBelow-lostAbove)))
-	}
-	part := math.Log(lostAbove) / math.Log(lostAbove/lostBelow)
-	return int(math.Ceil(float64(above.Ranks) * math.Pow(float64(below.Ranks)/float64(above.Ranks), part)))
-}

@@ -178,6 +178,33 @@ func TestHalfEfficiencyAndGrowthFollowAmdahl(t *testing.T) {
 	}
 }
 
+// computeAndIO is a program whose ranks do each once, for times that follow from their count.
+func computeAndIO(times func(ranks tracelog.Time) (compute, io tracelog.Time)) func(int) source {
+	return func(ranks int) source {
+		compute, io := times(tracelog.Time(ranks))
+		return workload.Workload{Ranks: ranks, Calls: func(_ rank, emit func(entry)) {
+			emit(entry{Compute: compute, Call: tracelog.FileIO, Detail: &tracelog.Detail{Time: io}})
+		}}
+	}
+}
+
+func TestIOCanShowStrongScalingButNotWeak(t *testing.T) {
+	const ms = tracelog.Millisecond
+	for name, c := range map[string]struct {
+		times      func(ranks tracelog.Time) (compute, io tracelog.Time)
+		efficiency float64 // on 16 ranks, against 2
+	}{
+		"the I/O is divided":     {func(ranks tracelog.Time) (_, _ tracelog.Time) { return ms, 160 * ms / ranks }, 81.0 / 11 / 8},
+		"the compute is divided": {func(ranks tracelog.Time) (_, _ tracelog.Time) { return 16 * ms / ranks, 99 * ms }, 107.0 / 100 / 8},
+		"neither is":             {func(tracelog.Time) (_, _ tracelog.Time) { return ms, 99 * ms }, 1},
+	} {
+		study := studied(t, logsOf(t, computeAndIO(c.times), 2, 4, 8), Options{Ranks: []int{16}})
+		if got := study.Predictions[0].Efficiency; math.Abs(got-c.efficiency) > 1e-4 {
+			t.Errorf("%s: the efficiency is %g, want %g", name, got, c.efficiency)
+		}
+	}
+}
+
 func TestTheKeptLogReplaysToThePrediction(t *testing.T) {
 	var kept bytes.Buffer
 	study := studied(t, logsOf(t, stencil(2, false, strong(600)), 4, 2, 3), Options{Ranks: []int{100, 36}, Keep: &kept})
@@ -236,10 +263,12 @@ func TestAnExcerptKeepsWhatFewPassesDo(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	cubes := logsOf(t, stencil(3, true, strong(60)), 2, 3, 4)
+	tiny := computeAndIO(func(ranks tracelog.Time) (_, _ tracelog.Time) { return 64 * tracelog.Nanosecond / ranks, 0 })
 	for want, c := range map[string]struct {
 		logs  []*tracelog.Log
 		ranks int
 	}{
+		"takes under a nanosecond":                                {logsOf(t, tiny, 2, 4, 8), 128},
 		"three or more rank counts, two to fit":                   {cubes[:2], 512},
 		"both have 27 ranks":                                      {append(cubes[:2:2], cubes[1]), 512},
 		"above the largest log's, which is 64":                    {cubes, 64},

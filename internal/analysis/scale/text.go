@@ -8,6 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/puppet-sim/puppet/internal/analysis/noise"
 	"github.com/puppet-sim/puppet/internal/analysis/summary"
 	"github.com/puppet-sim/puppet/internal/units"
 )
@@ -33,12 +34,7 @@ func (s *Study) findings() []finding {
 		add("Reason", "%s", s.Reason)
 		add("Check", "%s", s.Check.describe(Fitted))
 	}
-	if ranks := s.HalfEfficiency(); ranks > 0 {
-		add("Efficiency", "falls below 50%% at about %d ranks", ranks)
-	} else {
-		runs := s.Runs()
-		add("Efficiency", "stays above 50%% up to %d ranks", runs[len(runs)-1].Ranks)
-	}
+	add("Efficiency", "%s", s.describeEfficiency())
 	for _, assumption := range s.Assumptions {
 		add("Assumed", "%s", assumption)
 	}
@@ -62,11 +58,11 @@ func (c Check) describe(method Method) string {
 func (s *Study) runTable() [][]string {
 	rows := [][]string{{"ranks", "time", "range", "speedup", "efficiency", "method"}}
 	for _, r := range s.Runs() {
-		within := ""
+		time, within := units.FormatSeconds(r.Seconds), ""
 		if r.Method != Recorded {
-			within = units.FormatSeconds(r.Least) + " to " + units.FormatSeconds(r.Most)
+			time, within = (&noise.Estimate{Time: units.Seconds(r.Seconds), Low: units.Seconds(r.Least), High: units.Seconds(r.Most)}).Rounded()
 		}
-		rows = append(rows, []string{strconv.Itoa(r.Ranks), units.FormatSeconds(r.Seconds), within, fmt.Sprintf("%.1f", r.Speedup), summary.Percent(r.Efficiency), string(r.Method)})
+		rows = append(rows, []string{strconv.Itoa(r.Ranks), time, within, fmt.Sprintf("%.1f", r.Speedup), summary.Percent(r.Efficiency), string(r.Method)})
 	}
 	return rows
 }

@@ -62,6 +62,7 @@ type Outcome struct {
 	Time                 des.Time
 	Speedup, Utilization float64
 	ComputeSeconds       float64 // of all ranks
+	IOSeconds            float64 // likewise, with sleep
 	Warnings             []string
 }
 
@@ -78,7 +79,7 @@ func (j *Job) Replay(ctx context.Context, number int, options des.Options) Outco
 	}
 	return Outcome{
 		Time: result.Time, Speedup: result.Speedup(), Utilization: result.Utilization(),
-		ComputeSeconds: result.SerialTime.Seconds(), Warnings: result.Warnings,
+		ComputeSeconds: result.SerialTime.Seconds(), IOSeconds: result.Waiting.IO.Seconds(), Warnings: result.Warnings,
 	}
 }
 
@@ -102,7 +103,7 @@ func (j *Job) run(number int, o Outcome) Run {
 	base, settings := j.plan.combination(number / len(j.logs))
 	run := Run{
 		Log: log.Name(), Ranks: log.Header().Ranks, Model: base.Name(),
-		Time: o.Time, Speedup: o.Speedup, Utilization: o.Utilization, warnings: o.Warnings, compute: o.ComputeSeconds,
+		Time: o.Time, Speedup: o.Speedup, Utilization: o.Utilization, warnings: o.Warnings, compute: o.ComputeSeconds, io: o.IOSeconds,
 	}
 	for _, s := range settings {
 		run.Values = append(run.Values, s.value)

@@ -3,10 +3,12 @@ package sweep
 import (
 	"fmt"
 	"math"
-	"path"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/puppet-sim/puppet/internal/analysis/summary"
 	"github.com/puppet-sim/puppet/internal/base/suggest"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -26,7 +28,7 @@ func (r *Results) relate() {
 	}
 	first := r.logs[0]
 	for _, log := range r.logs[1:] {
-		if a, b := programOf(first), programOf(log); a != b && a != "" && b != "" {
+		if a, b := summary.Program(first), summary.Program(log); a != b && a != "" && b != "" && nameLessRanks(first) != nameLessRanks(log) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("%s is a run of %s and %s of %s; comparing their times gives no speedup of either",
 				suggest.Printable(first.Name()), suggest.Quote(a), suggest.Printable(log.Name()), suggest.Quote(b)))
 			return
@@ -35,7 +37,8 @@ func (r *Results) relate() {
 }
 
 // growsWithRanks reports whether the logs are weak scaling: at every size, all the
-// compute has grown nearly as the ranks have, and so each rank's is much the same.
+// compute has grown nearly as the ranks have, and so each rank's is much the same. That
+// must hold with the I/O added too, which may be most of what the ranks divide.
 func (r *Results) growsWithRanks() bool {
 	const leastExponent = 0.75
 	for curve := range slices.Chunk(r.Runs, len(r.logs)) {
@@ -43,17 +46,22 @@ func (r *Results) growsWithRanks() bool {
 			continue
 		}
 		return !slices.ContainsFunc(curve[1:], func(run Run) bool {
-			return run.compute/curve[0].compute < math.Pow(float64(run.Ranks)/float64(curve[0].Ranks), leastExponent)
+			first := curve[0]
+			growth := min(run.compute/first.compute, (run.compute+run.io)/(first.compute+first.io))
+			return growth < math.Pow(float64(run.Ranks)/float64(first.Ranks), leastExponent)
 		})
 	}
 	return false
 }
 
-// programOf returns the name of a log's program, or "" if it does not say.
-func programOf(log *tracelog.Log) string {
-	program, _, _ := strings.Cut(log.Header().Command, " ")
-	if program == "" {
-		return ""
-	}
-	return path.Base(strings.ReplaceAll(program, `\`, "/"))
+var numberInName = regexp.MustCompile(`[._-]?\d+`)
+
+// nameLessRanks is for programs that are built for each rank count, as bt.A.4 and bt.A.9 are.
+func nameLessRanks(log *tracelog.Log) string {
+	return numberInName.ReplaceAllStringFunc(summary.Program(log), func(number string) string {
+		if strings.TrimLeft(number, "._-0") == strconv.Itoa(log.Header().Ranks) {
+			return ""
+		}
+		return number
+	})
 }

@@ -12,18 +12,21 @@ import (
 
 func TestWhatTheRatioOfTimesIsCalled(t *testing.T) {
 	for _, c := range []struct {
-		program, compute string // on 4 ranks, against ./halo with 8 ms on 1
-		want             string
-		warns            bool
+		program, times string // on 4 ranks, against ./halo on 1 with 2 ms of compute and 6 of I/O
+		want           string
+		warns          bool
 	}{
-		{"/bin/halo -n 4", "2ms", " 4.00\n", false},
-		{"halo", "10ms", " 80.0%\n", false},
-		{"sort", "2ms", " 4.00\n", true},
+		{"/bin/halo -n 4", "0.5ms file_io time=1.5ms", " 4.00\n", false},
+		{"halo", "4ms file_io time=6ms", " 80.0%\n", false},
+		{"halo", "2ms file_io time=2ms", " 2.00\n", false},
+		{"halo.4", "0.5ms file_io time=1.5ms", " 4.00\n", false},
+		{"halo2", "0.5ms file_io time=1.5ms", " 4.00\n", true},
+		{"sort", "0.5ms file_io time=1.5ms", " 4.00\n", true},
 	} {
 		var logs []*tracelog.Log
 		for _, text := range []string{
-			testenv.TextLog("8ms region name=a") + "command ./halo",
-			testenv.TextLog(slices.Repeat([]string{c.compute + " region name=a"}, 4)...) + fmt.Sprintf("command %q", c.program),
+			testenv.TextLog("2ms file_io time=6ms") + "command ./halo",
+			testenv.TextLog(slices.Repeat([]string{c.times}, 4)...) + fmt.Sprintf("command %q", c.program),
 		} {
 			log, err := tracelog.Read(t.Context(), strings.NewReader(text), "log")
 			if err != nil {

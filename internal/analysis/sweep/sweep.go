@@ -39,8 +39,8 @@ type Run struct {
 	// this one's. It is 0 where there is none.
 	RelativeSpeedup float64
 
-	warnings []string
-	compute  float64 // of all ranks, in seconds
+	warnings    []string
+	compute, io float64 // of all ranks, in seconds
 }
 
 func (r *Results) gatherWarnings() {
