@@ -24,6 +24,15 @@ type effects struct {
 	Status         int
 }
 
+// interruptWhenBusy is a script that signals a process once it, or the child that it
+// supervises, has had half a second of processor time. By the clock, it might not have started.
+const interruptWhenBusy = `
+until cat /proc/[0-9]*/stat 2>/dev/null | awk -v p=$1 '($1 == p || $4 == p) && $14 >= 50 { busy = 1 } END { exit !busy }'; do
+	kill -0 $1 || exit
+	sleep 0.1
+done
+kill $1`
+
 // runScript runs a script in a new folder of logs, with the given command as $SWEEP.
 func runScript(t *testing.T, sweep, script string) effects {
 	t.Helper()
@@ -35,19 +44,19 @@ func runScript(t *testing.T, sweep, script string) effects {
 		"four": everyRank(4, "2ms alltoall bytes=9000"), "eight": everyRank(8, "1ms alltoall bytes=9000"),
 		"unsafe": testenv.TextLog("0 send to=1 bytes=100; 0 recv from=1", "0 send to=0 bytes=100; 0 recv from=0"),
 		"long":   everyRank(256, strings.Repeat("1us alltoall bytes=9000\n", 200)), "barrier": everyRank(2048, "1us barrier"),
-		"other/four": everyRank(4, "3ms alltoall bytes=9000"),
+		"other/four": everyRank(4, "3ms alltoall bytes=9000"), "interrupt": interruptWhenBusy,
 	} {
 		path := filepath.Join(dir, name)
 		if os.MkdirAll(filepath.Dir(path), 0o777) != nil || os.WriteFile(path, []byte(text), 0o666) != nil {
 			t.Fatal("cannot write", path)
 		}
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), 6*time.Minute) // past the launcher's own limit
 	defer cancel()
 	var out, errors strings.Builder
 	cmd := exec.CommandContext(ctx, "sh", "-c", script)
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = dir, &out, &errors, time.Second
-	cmd.Env = append(os.Environ(), "SWEEP="+sweep, "PUPPET_RANKS=7", "PUPPET_LOG=four", "TMPDIR="+t.TempDir(), "MPIEXEC_TIMEOUT=100")
+	cmd.Env = append(os.Environ(), "SWEEP="+sweep, "PUPPET_RANKS=7", "PUPPET_LOG=four", "TMPDIR="+t.TempDir())
 	if err := cmd.Run(); cmd.ProcessState == nil || ctx.Err() != nil {
 		t.Fatalf("%s: %v", script, err)
 	}
@@ -101,11 +110,10 @@ func TestSweepOnRealMPI(t *testing.T) {
 		})
 	}
 	// Rank 0 alone would take many minutes over these, so they also show that rank 1 gets runs.
-	// A status of timeout's own would have mpirun end rank 0 before it has spoken.
 	const endless = "--set 'contention ports' --report page.html"
 	for name, c := range map[string]struct{ script, want string }{
 		"a rank is killed":      {withHelper("ulimit -t 1;", "long "+endless+many), ""},
-		"a rank is interrupted": {withHelper("timeout --foreground --preserve-status 2", "long "+endless+many), "puppet-sim: rank 1: interrupted\n"},
+		"a rank is interrupted": {withHelper(`sh interrupt \$\$ & exec`, "long "+endless+many), "puppet-sim: rank 1: interrupted\n"},
 		"a rank lacks memory":   {withHelper("ulimit -d 150000; GOMAXPROCS=2", "barrier "+endless+many), "does not fit in memory"},
 	} {
 		t.Run(name, func(t *testing.T) {
