@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"github.com/puppet-sim/puppet/des"
@@ -26,6 +27,13 @@ type prediction struct {
 	Report   string  `placeholder:"FILE.html" help:"Write a report that works offline: the explanation, a space-time diagram and more."`
 	ReportAt instant `placeholder:"TIME" help:"In the report of a very long run, keep every call and message around this time."`
 	traceFlags
+}
+
+func (p *prediction) Validate() error {
+	if p.ReportAt != 0 && p.Report == "" {
+		return errors.New("--report-at needs --report")
+	}
+	return p.replayFlags.Validate()
 }
 
 // An instant is a time in the predicted run.

@@ -39,7 +39,7 @@ func (c *scaleCommand) Validate() error {
 }
 
 func (c *scaleCommand) Run(ctx context.Context, console *cli.Console) error {
-	var inputs sweepInputs
+	var inputs mixedInputs
 	defer inputs.close()
 	machine, err := c.open(ctx, console, &inputs)
 	if err != nil {
@@ -74,23 +74,15 @@ func (c *scaleCommand) Run(ctx context.Context, console *cli.Console) error {
 	return kept.Commit()
 }
 
-// open tells the logs from the model, as a sweep does.
-func (c *scaleCommand) open(ctx context.Context, console *cli.Console, inputs *sweepInputs) (*model.Machine, error) {
-	opener := sweepCommand{Reading: c.Reading}
-	name := model.Default
-	for _, input := range c.Inputs {
-		models := len(inputs.models)
-		if err := opener.openInput(ctx, console, input, inputs); err != nil {
-			return nil, err
-		}
-		if len(inputs.models) > 1 {
-			return nil, fmt.Errorf("%s and %s are both models; name one", name, input)
-		}
-		if len(inputs.models) > models {
-			name = input
-		}
+// open returns the one machine among the inputs, with the added lines.
+func (c *scaleCommand) open(ctx context.Context, console *cli.Console, inputs *mixedInputs) (*model.Machine, error) {
+	if err := inputs.open(ctx, console, &c.Reading, c.Inputs); err != nil {
+		return nil, err
 	}
-	return model.Load(name, c.Set...)
+	if models := inputs.models; len(models) > 1 {
+		return nil, fmt.Errorf("%s and %s are both models; name one", models[0].Name(), models[1].Name())
+	}
+	return inputs.models[0].With(c.Set...)
 }
 
 func (c *scaleCommand) write(console *cli.Console, study *scale.Study) error {

@@ -3,17 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"os"
-	"slices"
 
 	"github.com/puppet-sim/puppet/internal/analysis/sweep"
 	"github.com/puppet-sim/puppet/internal/base/outfile"
 	"github.com/puppet-sim/puppet/internal/base/wholefile"
 	"github.com/puppet-sim/puppet/internal/command/cli"
 	"github.com/puppet-sim/puppet/internal/command/logfile"
-	"github.com/puppet-sim/puppet/model"
-	"github.com/puppet-sim/puppet/tracelog"
 )
 
 type sweepCommand struct {
@@ -59,7 +54,7 @@ func runHere(ctx context.Context, job *sweep.Job, options sweep.Options) (*sweep
 }
 
 func (c *sweepCommand) sweep(ctx context.Context, console *cli.Console, run jobRunner) error {
-	var inputs sweepInputs
+	var inputs mixedInputs
 	defer inputs.close()
 	job, err := c.open(ctx, console, &inputs)
 	if err != nil {
@@ -109,7 +104,7 @@ func (c *sweepCommand) sweep(ctx context.Context, console *cli.Console, run jobR
 }
 
 // open opens the inputs and checks all that can be checked without a replay.
-func (c *sweepCommand) open(ctx context.Context, console *cli.Console, inputs *sweepInputs) (*sweep.Job, error) {
+func (c *sweepCommand) open(ctx context.Context, console *cli.Console, inputs *mixedInputs) (*sweep.Job, error) {
 	variations := make([]sweep.Variation, len(c.Vary))
 	for i, text := range c.Vary {
 		var err error
@@ -117,72 +112,12 @@ func (c *sweepCommand) open(ctx context.Context, console *cli.Console, inputs *s
 			return nil, err
 		}
 	}
-	for i, name := range c.Inputs {
-		if slices.Contains(c.Inputs[:i], name) {
-			return nil, fmt.Errorf("%s is named twice", name)
-		}
-		if err := c.openInput(ctx, console, name, inputs); err != nil {
-			return nil, err
-		}
-	}
-	if len(inputs.logs) == 0 {
-		return nil, errors.New("these are all models; name a log to replay on them")
-	}
-	if len(inputs.models) == 0 {
-		if err := c.openInput(ctx, console, model.Default, inputs); err != nil {
-			return nil, err
-		}
+	if err := inputs.open(ctx, console, &c.Reading, c.Inputs); err != nil {
+		return nil, err
 	}
 	plan, err := sweep.NewPlan(inputs.models, c.Set, variations)
 	if err != nil {
 		return nil, err
 	}
 	return plan.On(inputs.logs)
-}
-
-// openInput adds a log or a model, whichever the name turns out to be.
-func (c *sweepCommand) openInput(ctx context.Context, console *cli.Console, name string, inputs *sweepInputs) error {
-	info, missing := os.Stat(name)
-	isFolder := missing == nil && info.IsDir()
-	// A pipe can be read only once, so there is no trying it as both.
-	isPipe := logfile.IsStream(name)
-	var notModel error
-	if !isPipe {
-		var machine *model.Machine
-		if machine, notModel = model.Load(name); notModel == nil {
-			inputs.models = append(inputs.models, machine)
-			return nil
-		} else if missing != nil {
-			return notModel
-		}
-	}
-	log, err := c.Open(ctx, console, name)
-	switch {
-	case err == nil:
-		inputs.logs = append(inputs.logs, log)
-		return nil
-	case !errors.Is(err, tracelog.ErrNotLog) || isFolder || errors.Is(notModel, model.ErrIsLog):
-		return err
-	case isPipe:
-		return fmt.Errorf("%w; if it is a model, save it, since a sweep takes any pipe for a log", err)
-	}
-	return notModel
-}
-
-type sweepInputs struct {
-	logs   []*tracelog.Log
-	models []*model.Machine
-}
-
-func (in *sweepInputs) logFiles() (files []string) {
-	for _, log := range in.logs {
-		files = append(files, log.Files()...)
-	}
-	return files
-}
-
-func (in *sweepInputs) close() {
-	for _, log := range in.logs {
-		log.Close()
-	}
 }

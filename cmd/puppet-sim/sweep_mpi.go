@@ -33,7 +33,7 @@ func (c *sweepCommand) runOnRanks(ctx context.Context, console *cli.Console, _ l
 			err = c.lead(ctx, console, crew.Lead(world, command, console.Warn))
 			return
 		}
-		var inputs sweepInputs
+		var inputs mixedInputs
 		defer inputs.close()
 		silent := &cli.Console{Out: io.Discard, Err: io.Discard}
 		crew.Help(ctx, world, command, c.Threads, func() (*sweep.Job, error) { return c.open(ctx, silent, &inputs) })
