@@ -10,9 +10,6 @@ import (
 	"github.com/puppet-sim/puppet/network"
 )
 
-// A cost is a time that depends on a size.
-type cost interface{ For(Bytes) Time }
-
 // A channel is how one routine's messages travel. Each worker has its own.
 type channel struct {
 	placement.Channel
@@ -28,8 +25,8 @@ type channel struct {
 	plain bool // besides, it shares nothing and has no such costs
 
 	// The next message is likely to be the same size, and to go as far.
-	equidistant bool // between any two ranks
-	oneHop      cost // what that takes
+	equidistant bool         // between any two ranks
+	oneHop      netrule.Cost // what that takes
 	last        struct {
 		hops int
 		size Bytes
@@ -82,29 +79,10 @@ func newChannels(r *replay, own block, s *status, paths *tracer) channels {
 		c.bare = !watched && placed.Overhead.PerByte == 0
 		c.plain = c.bare && !c.hasCosts && net.Contention == network.NoContention
 		c.equidistant = oneRankEach && net.Topology.Diameter() == 1 && len(net.Unusual) == 0
-		c.oneHop = costOfOneHop(net)
+		c.oneHop = netrule.CostOfOneHop(net)
 	}
 	all.watchPorts(own, len(r.outcomes))
 	return all
-}
-
-// costOfOneHop skips the network's rules where they come to its curve or its line.
-func costOfOneHop(n *network.Network) cost {
-	switch {
-	case n.Switching != network.StoreAndForward || n.Contention == network.SharedQueues:
-	case n.Curve != nil:
-		return n.Curve
-	case n.PacketSize == 0:
-		return n.Speed
-	}
-	return longestWay{n}
-}
-
-type longestWay struct{ *network.Network }
-
-func (n longestWay) For(size Bytes) Time {
-	took, _ := n.Longest(size)
-	return took
 }
 
 // addPseudoRoutines follows when the point-to-point channel is whole.

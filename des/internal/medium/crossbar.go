@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/puppet-sim/puppet/des/internal/agenda"
 	"github.com/puppet-sim/puppet/des/internal/pool"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -26,8 +27,8 @@ type crossbar[M any] struct {
 	spare    pool.Pool[transit[M]]
 
 	now        units.Time
-	starts     agenda[*transit[M]]
-	departures agenda[network.Node]
+	starts     agenda.Agenda[*transit[M]]
+	departures agenda.Agenda[network.Node]
 	woken      []network.Node
 	arrivals   []Arrival[M]
 	horizon    units.Time // of a sprint
@@ -80,7 +81,8 @@ func (x *crossbar[M]) Carry(at units.Time, t *Transfer[M], arrivals []Arrival[M]
 		}
 	}
 	m, perByte := x.spare.Get(), min(x.perByte, x.slowest(t))
-	m.message, m.rankPair, m.order, m.left = t.Message, rankPair{t.Sender, t.Receiver}, t.Order, x.chunks(t.Bytes)
+	m.order = t.Order // a plain store comes first, or the check for nil would wait for memory
+	m.message, m.rankPair, m.left = t.Message, rankPair{t.Sender, t.Receiver}, x.chunks(t.Bytes)
 	m.out, m.in = t.ports(x.options)
 	bytesWork := perByte.For(t.Bytes)
 	m.lastWork = bytesWork
@@ -91,15 +93,22 @@ func (x *crossbar[M]) Carry(at units.Time, t *Transfer[M], arrivals []Arrival[M]
 	}
 	m.gap, m.packedGap = x.gaps(t, bytesWork)
 	m.tail = max(0, t.Alone-max(0, bytesWork.Plus(m.gap)-x.burst))
-	for int(max(m.out, m.in)) >= len(x.stations) {
-		x.stations = append(x.stations, station[M]{out: idle, in: idle, leaves: -1})
+	if last := int(max(m.out, m.in)); last >= len(x.stations) {
+		x.addStations(last)
 	}
-	x.starts.add(at, m)
+	x.starts.Add(at, m)
 	return arrivals, nil
 }
 
-func (x *crossbar[M]) Next() (units.Time, bool)      { return x.departures.next() }
-func (x *crossbar[M]) NextStart() (units.Time, bool) { return x.starts.next() }
+// addStations doubles them at least, since append would copy a million many times over.
+func (x *crossbar[M]) addStations(last int) {
+	more := slices.Repeat([]station[M]{{out: idle, in: idle, leaves: -1}}, max(last+1, 2*len(x.stations)))
+	copy(more, x.stations)
+	x.stations = more
+}
+
+func (x *crossbar[M]) Next() (units.Time, bool)      { return x.departures.Next() }
+func (x *crossbar[M]) NextStart() (units.Time, bool) { return x.starts.Next() }
 
 func (x *crossbar[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
 	x.now, x.arrivals = now, arrivals
@@ -117,7 +126,7 @@ func (x *crossbar[M]) Sprint(limit units.Time, arrivals []Arrival[M]) (_ []Arriv
 	const mostInstants = 1 << 10 // the arrivals should stay in the cache
 	x.arrivals, x.horizon = arrivals, limit
 	for ; instants < mostInstants; instants++ {
-		departure, start := x.departures.nextOrNever(), x.starts.nextOrNever()
+		departure, start := x.departures.NextOrNever(), x.starts.NextOrNever()
 		x.now = min(departure, start)
 		switch {
 		case x.now >= x.horizon:
@@ -133,7 +142,10 @@ func (x *crossbar[M]) Sprint(limit units.Time, arrivals []Arrival[M]) (_ []Arriv
 
 // start queues the messages that start now, and then gives idle ports their first.
 func (x *crossbar[M]) start() {
-	due := x.starts.takeFirst()
+	due := x.starts.TakeFirst()
+	for _, m := range x.starts.Preview() {
+		x.warmed += m.left + m.order
+	}
 	if len(due) > 1 {
 		slices.SortFunc(due, func(a, b *transit[M]) int {
 			return cmp.Or(cmp.Compare(a.sender, b.sender), cmp.Compare(a.order, b.order))
@@ -178,7 +190,6 @@ func (x *crossbar[M]) connect(s *station[M], m *transit[M]) {
 	if len(x.trains) > 0 {
 		x.breakTrainsAt(m.out, m.in)
 	}
-	m.isListed = false
 	switch {
 	case s.first != nil && s.first.isListed:
 		x.list(m)
@@ -210,7 +221,7 @@ func (s *station[M]) push(m *transit[M]) {
 
 // depart moves on the chunks that leave now, in the order of their ranks.
 func (x *crossbar[M]) depart() {
-	due := x.departures.takeFirst()
+	due := x.departures.TakeFirst()
 	leaving := due[:0]
 	for _, n := range due {
 		// A broken train leaves its event behind.
@@ -253,7 +264,7 @@ func (x *crossbar[M]) giveTurns(n network.Node) {
 		m.gap = 0
 		if leaves > x.now {
 			s.leaves = leaves
-			x.departures.add(leaves, n)
+			x.departures.Add(leaves, n)
 			return
 		}
 	}
@@ -301,7 +312,7 @@ func (x *crossbar[M]) endTurn(s *station[M]) {
 		x.bySender[m.sender].remove(m.receiver)
 	}
 	if next := m.behind; next != nil {
-		next.newest, next.isListed = m.newest, false
+		next.newest = m.newest
 		if m.isListed {
 			x.list(next)
 		}
@@ -310,10 +321,12 @@ func (x *crossbar[M]) endTurn(s *station[M]) {
 		s.senders--
 		to.receivers--
 	}
+	m.isListed = false // warm may yet look at it
 	x.spare.Put(m)
 }
 
-func (x *crossbar[M]) Loads() (loads []Load) {
+func (x *crossbar[M]) Loads() []Load {
+	loads := make([]Load, 0, 2*len(x.stations))
 	for i, s := range x.stations {
 		if s.out.busy > 0 {
 			loads = append(loads, Load{portOutOf(network.Node(i)), s.out.busy})

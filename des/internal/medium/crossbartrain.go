@@ -48,7 +48,7 @@ func (x *crossbar[M]) breakTrainsAt(out, in network.Node) {
 		if t := x.trains[port]; t != nil {
 			s := &x.stations[t.of.out]
 			s.leaves = x.endTrain(port)
-			x.departures.add(s.leaves, t.of.out)
+			x.departures.Add(s.leaves, t.of.out)
 		}
 	}
 }

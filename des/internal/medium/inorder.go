@@ -3,6 +3,7 @@ package medium
 import (
 	"slices"
 
+	"github.com/puppet-sim/puppet/des/internal/agenda"
 	"github.com/puppet-sim/puppet/des/internal/pool"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/network"
@@ -19,7 +20,7 @@ type inOrder[M any] struct {
 	bySender []connectionSet[connection[M]]
 
 	now        units.Time
-	departures agenda[*chunk[M]]
+	departures agenda.Agenda[*chunk[M]]
 	turnsTaken int64
 
 	woken    []*port[M]
@@ -43,12 +44,12 @@ func (q *inOrder[M]) Carry(at units.Time, t *Transfer[M], arrivals []Arrival[M])
 	return arrivals, err
 }
 
-func (q *inOrder[M]) Next() (units.Time, bool) { return q.departures.next() }
+func (q *inOrder[M]) Next() (units.Time, bool) { return q.departures.Next() }
 
 // Advance moves on the chunks that leave a port now.
 func (q *inOrder[M]) Advance(now units.Time, arrivals []Arrival[M]) ([]Arrival[M], error) {
 	q.now, q.arrivals = now, arrivals
-	leaving := slices.DeleteFunc(q.departures.takeFirst(), func(c *chunk[M]) bool { return c.connection == nil })
+	leaving := slices.DeleteFunc(q.departures.TakeFirst(), func(c *chunk[M]) bool { return c.connection == nil })
 	slices.SortFunc(leaving, (*chunk[M]).compare)
 	for _, c := range leaving {
 		if c.hop > 0 {
@@ -146,7 +147,7 @@ func (q *inOrder[M]) giveTurns(first *port[M]) {
 	for c := first.turns.pop(); c != nil; c = first.turns.pop() {
 		next, leaves := q.beginTurn(c)
 		if leaves > q.now {
-			q.departures.add(leaves, next)
+			q.departures.Add(leaves, next)
 			return
 		}
 		q.endTurn(next)
@@ -191,7 +192,7 @@ func (q *inOrder[M]) forward(moving *chunk[M]) {
 	c, m, leaves := moving.connection, moving.of, q.now
 	for moving.hop+1 < len(c.hops) {
 		if leaves > q.now {
-			q.departures.add(leaves, moving)
+			q.departures.Add(leaves, moving)
 			return
 		}
 		moving.hop++

@@ -24,14 +24,18 @@ type send struct {
 func play(t interface{ Fatal(...any) }, m Planner[int], sends []send) []units.Time {
 	var arrivals []Arrival[int]
 	var err error
-	for _, s := range sends {
-		if arrivals, err = m.Carry(s.at, &s.Transfer, arrivals); err != nil {
-			t.Fatal(err)
-		}
+	// A send is planned only when it or a later one of the list is due, so records are reused.
+	due := make([]units.Time, len(sends)+1)
+	due[len(sends)] = units.Never
+	for i, s := range slices.Backward(sends) {
+		due[i] = min(s.at, due[i+1])
 	}
-	for err == nil {
+	for planned := 0; err == nil; {
 		event, hasEvent := m.Next()
 		switch start, hasStart := m.NextStart(); {
+		case planned < len(sends) && (!hasEvent || due[planned] <= event) && (!hasStart || due[planned] <= start):
+			arrivals, err = m.Carry(sends[planned].at, &sends[planned].Transfer, arrivals)
+			planned++
 		case hasStart && (!hasEvent || start < event):
 			arrivals = m.Start(start, arrivals)
 		case hasEvent:

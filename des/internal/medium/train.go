@@ -119,5 +119,5 @@ func (q *inOrder[M]) breakTrain(c *connection[M]) {
 	leaves := q.endTrain(c)
 	single := q.spareChunks.Get()
 	*single, whole.connection = *whole, nil
-	q.departures.add(leaves, single)
+	q.departures.Add(leaves, single)
 }
