@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/puppet-sim/puppet/des/queue"
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
@@ -28,10 +27,9 @@ type aheadScheduler struct {
 }
 
 func (s *aheadScheduler) connect(media []*sharedMedium) {
-	s.throttled.scheduler = s
 	list := func(media []*sharedMedium) []source {
 		events, starts := sourcesOf(media)
-		return slices.Concat(events, []source{&s.throttled}, starts)
+		return slices.Concat(events, []source{releaser{s}}, starts)
 	}
 	s.sources = list(media)
 	if i := slices.IndexFunc(media, func(m *sharedMedium) bool { return m.sprinter != nil }); i >= 0 {
@@ -42,13 +40,7 @@ func (s *aheadScheduler) connect(media []*sharedMedium) {
 func (s *aheadScheduler) wake(t *task) { s.ready = append(s.ready, t) }
 
 // throttle makes a task wait for the time to catch up with it.
-func (s *aheadScheduler) throttle(t *task) bool {
-	if t.clock.at == units.Never {
-		return false
-	}
-	s.throttled.Push(queue.Key(t.clock.at), t)
-	return true
-}
+func (s *aheadScheduler) throttle(t *task) bool { return s.throttled.hold(t) }
 
 func (s *aheadScheduler) next() *task {
 	for ; len(s.ready) == 0; s.status.stepsLeft-- {
@@ -107,18 +99,8 @@ func earliest(sources []source) (soonest Time, due source) {
 	return soonest, due
 }
 
-// throttledTasks is the source that wakes each when its clock comes.
-type throttledTasks struct {
-	queue.Heap[*task]
-	scheduler scheduler
-}
+// releaser is the source that wakes each throttled task when its clock comes.
+type releaser struct{ *aheadScheduler }
 
-func (q *throttledTasks) nextEvent() (Time, bool) {
-	at, ok := q.Min()
-	return Time(at), ok
-}
-
-func (q *throttledTasks) advance(Time) {
-	_, t, _ := q.Pop()
-	q.scheduler.wake(t)
-}
+func (r releaser) nextEvent() (Time, bool) { return r.throttled.earliest(), r.throttled.len() > 0 }
+func (r releaser) advance(Time)            { r.wake(r.throttled.release()) }

@@ -1,10 +1,5 @@
 package des
 
-import (
-	"github.com/puppet-sim/puppet/des/queue"
-	"github.com/puppet-sim/puppet/internal/units"
-)
-
 // A rankScheduler runs each task until it blocks. When ranks share nothing, any
 // order of them gives the same result, and a replay's speed is set by its cache
 // misses. So it cuts its ranks into tiles that fit the cache, runs one until all
@@ -14,7 +9,7 @@ type rankScheduler struct {
 	tiles     []tile
 	current   *tile
 	queue     []*tile // those with work, but for the current one; oldest first
-	throttled queue.Heap[*task]
+	throttled throttledTasks
 	startsAll bool // however many of the ranks that have started are blocked
 	warmed    byte // keeps the loads in warm from being optimised away
 
@@ -56,20 +51,7 @@ func (s *rankScheduler) wake(t *task) {
 	s.enqueue(tile)
 }
 
-func (s *rankScheduler) throttle(t *task) bool {
-	if t.clock.at == units.Never {
-		return false
-	}
-	s.throttled.Push(queue.Key(t.clock.at), t)
-	return true
-}
-
-func (s *rankScheduler) earliestThrottled() Time {
-	if key, ok := s.throttled.Min(); ok {
-		return Time(key)
-	}
-	return units.Never
-}
+func (s *rankScheduler) throttle(t *task) bool { return s.throttled.hold(t) }
 
 func (s *rankScheduler) next() *task {
 	for {
@@ -86,9 +68,8 @@ func (s *rankScheduler) next() *task {
 			next := s.queue[0]
 			s.queue, next.queued = s.queue[1:], false
 			s.enter(next)
-		case s.throttled.Len() > 0 && !s.backlog.isFull():
-			_, t, _ := s.throttled.Pop()
-			s.wake(t)
+		case s.throttled.len() > 0 && !s.backlog.isFull():
+			s.wake(s.throttled.release())
 		default:
 			return nil
 		}

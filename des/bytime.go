@@ -165,12 +165,11 @@ func (o *timeScheduler) isQuiet() bool {
 // moveOn moves the time to the next event, given the next task's. It returns false
 // if there is none.
 func (o *timeScheduler) moveOn(soonest Time, found bool) bool {
-	var due source
-	for _, s := range o.sources {
-		// On a tie the first source goes first, and any before a task.
-		if at, ok := s.nextEvent(); ok && (!found || at < soonest || at == soonest && due == nil) {
-			soonest, found, due = at, true, s
-		}
+	at, due := earliest(o.sources)
+	if due != nil && (!found || at <= soonest) { // on a tie, a source goes before a task
+		soonest, found = at, true
+	} else {
+		due = nil
 	}
 	// The timeline is not among the sources. If it won a tie, tasks would run before the
 	// source that lost, and so observers would change the result.

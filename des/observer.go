@@ -55,5 +55,5 @@ type Message struct {
 	Tag        tracelog.Tag // 0 in a collective
 	Comm       tracelog.CommID
 	Collective bool
-	OneSided   bool // an access, or a notice, lock or acknowledgement; no call receives it
+	OneSided   bool // an access, or a notice, lock or acknowledgement; it counts as received when it arrives
 }

@@ -19,10 +19,13 @@ type Result struct {
 	Blocked    Total // all ranks' time in calls, other than waits for their own threads
 	Waiting    Waiting
 
-	// IO is how much of each rank's blocked time went on I/O and sleep. Overlap is how
-	// much shorter than its Compute a rank's computing was, by running on several
-	// cores at once. Each is nil unless the log has such calls.
-	IO, Overlap map[Rank]Time
+	// IO is how much of each rank's blocked time went on I/O and sleep. It is nil
+	// unless the log has such calls.
+	IO map[Rank]Time
+	// OverlappedCompute is how much shorter than its Compute a rank's computing was,
+	// by running on several cores at once. It is nil unless the log has threads or
+	// background work.
+	OverlappedCompute map[Rank]Time
 
 	// Messages and Bytes count what crossed between different ranks, in
 	// collectives too.
@@ -180,7 +183,7 @@ func (r *Result) addTally(t *tally) {
 	r.Waiting.OneSided.Merge(t.waiting[onWindow])
 	r.Waiting.IO.Merge(t.waiting[inIO])
 	r.Waiting.Work.Merge(t.waiting[forWork])
-	r.IO, r.Overlap = merged(r.IO, t.io), merged(r.Overlap, t.overlap)
+	r.IO, r.OverlappedCompute = merged(r.IO, t.io), merged(r.OverlappedCompute, t.overlap)
 }
 
 func merged(all, more map[Rank]Time) map[Rank]Time {

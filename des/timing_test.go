@@ -145,7 +145,7 @@ func asPointToPoint(e tracelog.Entry) (entries []tracelog.Entry) {
 
 func TestTimeOutsideMessagesIsAccountedFor(t *testing.T) {
 	r := predict(t, logOf(t, "1us work cpu=4us,3us; 0 blocked time=5us; 0 iwork cpu=2us req=1; 0 wait req=1"), "cores 2")
-	got := fmt.Sprint(r.Time, r.SerialTime, r.Blocked, r.Waiting.IO, r.Waiting.Work, r.IO[0], r.Overlap[0], r.Warnings)
+	got := fmt.Sprint(r.Time, r.SerialTime, r.Blocked, r.Waiting.IO, r.Waiting.Work, r.IO[0], r.OverlappedCompute[0], r.Warnings)
 	if want := fmt.Sprint(12*us, 10*us, 7*us, 5*us, 2*us, 5*us, 3*us, []string{}); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

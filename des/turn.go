@@ -61,7 +61,7 @@ func (r *replay) takeTurn(turn *lockstep.Turn[mail]) error {
 	w.readMail(turn.Mail())
 	more := w.work()
 	w.reports[after] = report{
-		busy: more || w.outbox.used, unstarted: w.roster.hasUnstarted(), backlog: w.backlog.messages, earliest: w.byRank.earliestThrottled(),
+		busy: more || w.outbox.used, unstarted: w.roster.hasUnstarted(), backlog: w.backlog.messages, earliest: w.byRank.throttled.earliest(),
 		consumed: w.entries.consumed(), steps: w.reports[before].steps + stepsATurn - w.status.stepsLeft,
 	}
 	turn.WakeAt(cycle + 1)

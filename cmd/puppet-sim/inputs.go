@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
+	"github.com/puppet-sim/puppet/internal/base/hugepages"
 	"github.com/puppet-sim/puppet/internal/command/cli"
 	"github.com/puppet-sim/puppet/internal/command/logfile"
+	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
 )
@@ -38,7 +41,7 @@ func (in operands) open(ctx context.Context, console *cli.Console) (*tracelog.Lo
 	machine, err := model.Load(in.model, in.set...)
 	var log *tracelog.Log
 	if err == nil {
-		log, err = in.reading.Open(ctx, console, in.log)
+		log, err = in.openLog(ctx, console)
 	}
 	if err == nil {
 		return log, machine, nil
@@ -50,6 +53,19 @@ func (in operands) open(ctx context.Context, console *cli.Console) (*tracelog.Lo
 		return nil, nil, fmt.Errorf("%s is a model, and the log comes first; write '%s LOG %[1]s'", in.log, in.command)
 	}
 	return nil, nil, err
+}
+
+// openLog asks for huge pages as soon as the job shows itself to be large.
+func (in operands) openLog(ctx context.Context, console *cli.Console) (*tracelog.Log, error) {
+	const largeFile, manyRanks = 16 * units.MiB, 8192
+	if file, err := os.Stat(in.log); err == nil && units.Bytes(file.Size()) >= largeFile {
+		hugepages.Expect()
+	}
+	log, err := in.reading.Open(ctx, console, in.log)
+	if err == nil && log.Header().Ranks >= manyRanks {
+		hugepages.Expect()
+	}
+	return log, err
 }
 
 // isModel reports whether a name is that of a model, without reading from a pipe.

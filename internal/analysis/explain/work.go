@@ -24,12 +24,12 @@ type work struct {
 }
 
 func measureWork(r *des.Result, cores int) work {
-	computes := func(rank int) des.Time { return r.Ranks[rank].Compute - r.Overlap[des.Rank(rank)] }
+	computes := func(rank int) des.Time { return r.Ranks[rank].Compute - r.OverlappedCompute[des.Rank(rank)] }
 	var all des.Total
 	for rank := range r.Ranks {
 		all.Add(computes(rank))
 	}
-	w := work{mean: units.Seconds(all.Seconds() / float64(len(r.Ranks))), threaded: r.Overlap != nil, coresARank: ratio(r.SerialTime.Seconds(), all.Seconds())}
+	w := work{mean: units.Seconds(all.Seconds() / float64(len(r.Ranks))), threaded: r.OverlappedCompute != nil, coresARank: ratio(r.SerialTime.Seconds(), all.Seconds())}
 	shared := map[network.Node]float64{} // seconds of compute
 	coresInUse := 0
 	for _, p := range r.Processors {

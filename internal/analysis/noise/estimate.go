@@ -55,7 +55,7 @@ func (p profile) computing(result *des.Result) (least des.Time) {
 	}
 	for i := range result.Ranks {
 		rank := des.Rank(i)
-		least = max(least, result.Ranks[i].Compute-result.Overlap[rank]+result.IO[rank])
+		least = max(least, result.Ranks[i].Compute-result.OverlappedCompute[rank]+result.IO[rank])
 	}
 	for _, processor := range result.Processors {
 		least = max(least, units.Picoseconds(processor.Utilization*float64(result.Time)))

@@ -7,25 +7,39 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
+var (
+	restorePace = func() {}
+	started     sync.Once
+)
+
 // Enable has the heap grow on huge pages, once it is large.
 func Enable() {
 	const large = 4 * units.MiB
-	restore := putOffFirstCollection()
+	restorePace = sync.OnceFunc(putOffFirstCollection())
 	whenHeapReaches(0, func(live units.Bytes) {
-		restore()
+		restorePace()
 		if live >= large {
-			adviseAhead(live)
+			start(live)
 		} else {
-			whenHeapReaches(large, adviseAhead)
+			whenHeapReaches(large, start)
 		}
 	})
 }
+
+// Expect has it do so from now on, for a job that is known to be large.
+func Expect() {
+	restorePace()
+	start(0)
+}
+
+func start(live units.Bytes) { started.Do(func() { adviseAhead(live) }) }
 
 // putOffFirstCollection moves it from 4 MiB to 8. The first costs hundreds of page
 // faults, and most jobs then need none.

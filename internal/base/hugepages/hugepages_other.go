@@ -4,3 +4,6 @@ package hugepages
 
 // Enable does nothing on this system.
 func Enable() {}
+
+// Expect does nothing on this system.
+func Expect() {}
