@@ -49,14 +49,9 @@ func checkCompute(t *testing.T, r recording) {
 
 func TestComputeWithMoreRanksThanCores(t *testing.T) {
 	forEachMPI(t, func(t *testing.T, m mpi) {
-		oneCore := []string{testenv.Need(t, "taskset"), "--cpu-list", firstCore(t)}
+		oneCore := testenv.OnOneCore(t)
 		checkCompute(t, mustRecord(t, append(oneCore, m.habit(t, 4, "uneven")...)...))
 	})
-}
-
-func firstCore(t *testing.T) string {
-	_, list, _ := strings.Cut(read(t, "/proc/self/status"), "Cpus_allowed_list:\t")
-	return list[:strings.IndexAny(list, "-,\n")]
 }
 
 func TestSpinsAreNotComputeButWorkBetweenPollsIs(t *testing.T) {

@@ -49,7 +49,7 @@ func (m mpi) timed(t *testing.T, ranks int, program string) []string {
 
 // The times follow from the programs' sources, however few cores the recording had.
 func TestAllOfAProgramsTimeIsPredicted(t *testing.T) {
-	oneCore := []string{testenv.Need(t, "taskset"), "--cpu-list", firstCore(t)}
+	oneCore := testenv.OnOneCore(t)
 	for _, c := range []struct {
 		program string
 		ranks   int
