@@ -6,9 +6,9 @@ import (
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
-// An Agenda hands out values an instant at a time. Where times are spread out, they wait in
-// a calendar, which it fits to their pace as it goes. The rest wait in a radix
-// heap. The zero value is empty. BenchmarkAgenda shows what the calendar gains.
+// An Agenda hands out values an instant at a time. Where times are spread out, they wait
+// in a calendar, which it fits to their pace as it goes. The rest wait in a radix heap.
+// The zero value is empty. BenchmarkAgenda shows what the calendar gains.
 type Agenda[V any] struct {
 	calendar     calendar[V]
 	usesCalendar bool
@@ -102,7 +102,7 @@ func (a *Agenda[V]) fitCalendar() {
 // before. It is for loading what they lead to into the cache, so it gives many together or
 // none. The list is valid until the next call.
 func (a *Agenda[V]) Preview() []V {
-	if a.calendar.len == 0 || a.calendar.today < a.calendar.unseen-64 {
+	if a.calendar.len == 0 || a.calendar.today < a.calendar.unseen-daysAWord {
 		return nil
 	}
 	a.coming = a.calendar.preview(a.coming[:0])

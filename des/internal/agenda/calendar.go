@@ -6,9 +6,9 @@ import (
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
-// A calendar is a ring of days, with room for one entry on each. An entry whose day is
-// taken moves to a later one, so the entries are always in order, and none is compared
-// with more than a few others.
+// A calendar is a ring of days, which are equal spans of time with room for one entry
+// each. An entry whose day is taken moves to a later one, so the entries are always in
+// order, and none is compared with more than a few others.
 type calendar[V any] struct {
 	width  uint // of a day in picoseconds, as a power of two
 	days   []entry[V]
@@ -21,6 +21,9 @@ type calendar[V any] struct {
 
 // A day counts from time zero, and does not wrap round.
 type day int64
+
+// nextWord returns the first day whose bit is in a later word than d's.
+func (d day) nextWord() day { return d&^(daysAWord-1) + daysAWord }
 
 type entry[V any] struct {
 	at    units.Time
@@ -36,14 +39,16 @@ type shape struct {
 const (
 	fewestDays = 256
 	mostDays   = 1 << 16
-	mostLate   = 8 // days that an entry may be moved by
+	daysAWord  = 64 // of taken
+	mostLate   = 8  // days that an entry may be moved by
 )
 
 // shapeFor suits so many entries that are added so far ahead on average. It leaves most
 // days free.
 func shapeFor(entries int, lead units.Time) shape {
 	const daysAnEntry = 3 // to 6
-	return shape{width: uint(bits.Len64(uint64(lead) / uint64(2*daysAnEntry*entries))), reach: lead.Plus(lead / 2)}
+	width := max(bits.Len64(uint64(lead)/uint64(2*daysAnEntry*entries)), 1) // so that a count of days cannot overflow
+	return shape{width: uint(width), reach: lead.Plus(lead / 2)}
 }
 
 // daysToReach returns how long a calendar must be.
@@ -58,7 +63,7 @@ func (c *calendar[V]) suits(s shape) bool {
 // reset takes an empty calendar, and keeps its days if they are enough.
 func (c *calendar[V]) reset(s shape, now units.Time) {
 	if days := daysToReach(s.reach, s.width); days > len(c.days) {
-		c.days, c.taken = make([]entry[V], days), make([]uint64, days/64)
+		c.days, c.taken = make([]entry[V], days), make([]uint64, days/daysAWord)
 	}
 	c.width, c.today, c.unseen = s.width, day(now>>s.width), 0
 }
@@ -67,9 +72,12 @@ func (c *calendar[V]) index(d day) uint   { return uint(d) & uint(len(c.days)-1)
 func (c *calendar[V]) on(d day) *entry[V] { return &c.days[c.index(d)] }
 
 // takenFrom returns the bits of a day and of those after it, up to the end of its word.
-func (c *calendar[V]) takenFrom(d day) uint64 { return c.taken[c.index(d)/64] >> (uint(d) % 64) }
-func (c *calendar[V]) isTaken(d day) bool     { return c.takenFrom(d)&1 != 0 }
-func (c *calendar[V]) flip(d day)             { c.taken[c.index(d)/64] ^= 1 << (uint(d) % 64) }
+func (c *calendar[V]) takenFrom(d day) uint64 {
+	return c.taken[c.index(d)/daysAWord] >> (uint(d) % daysAWord)
+}
+
+func (c *calendar[V]) isTaken(d day) bool { return c.takenFrom(d)&1 != 0 }
+func (c *calendar[V]) flip(d day)         { c.taken[c.index(d)/daysAWord] ^= 1 << (uint(d) % daysAWord) }
 
 // add returns false if there is no room near the entry's day, or that is too far ahead.
 func (c *calendar[V]) add(at units.Time, v V) bool {
@@ -79,10 +87,8 @@ func (c *calendar[V]) add(at units.Time, v V) bool {
 	}
 	earliest := max(own, c.today)
 	free := earliest
-	for ; c.isTaken(free); free++ {
-		if free-own >= mostLate {
-			return false
-		}
+	for free-own <= mostLate && c.isTaken(free) {
+		free++
 	}
 	if free-own > mostLate {
 		return false
@@ -123,17 +129,17 @@ func (c *calendar[V]) dropFirst() {
 
 // firstTaken looks from a day on. There must be one.
 func (c *calendar[V]) firstTaken(from day) day {
-	for ; ; from = from | 63 + 1 {
+	for ; ; from = from.nextWord() {
 		if ahead := c.takenFrom(from); ahead != 0 {
 			return from + day(bits.TrailingZeros64(ahead))
 		}
 	}
 }
 
-// preview appends the values of the 64 days that share the next word of taken.
+// preview appends the values of the days that share the next word of taken.
 func (c *calendar[V]) preview(coming []V) []V {
-	from := c.today | 63 + 1
-	c.unseen = from + 64
+	from := c.today.nextWord()
+	c.unseen = from.nextWord()
 	for taken := c.takenFrom(from); taken != 0; taken &= taken - 1 {
 		coming = append(coming, c.on(from+day(bits.TrailingZeros64(taken))).value)
 	}
