@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/puppet-sim/puppet/internal/units"
 )
 
 // A chunk is a stretch of one stream's entries.
@@ -87,10 +89,15 @@ type chunker struct {
 	open     map[stream]*openChunk
 	latest   *openChunk // spares the map when one rank writes many entries in a row
 	spare    []byte
+	emptied  []byte // a finished stream's buffer, for the next
 	finished []bool // thread 0, by rank
 	forked   map[stream]bool
 	zstd     *zstd.Encoder
+	unpacked Bytes // how much more to leave uncompressed
 }
+
+// A copy that is not kept is compressed only once it is large.
+const unpackedInWorkingCopy = 64 * units.MiB
 
 type openChunk struct {
 	chunk
@@ -122,7 +129,7 @@ func (c *chunker) chunkOf(s stream) (*openChunk, error) {
 }
 
 func (c *chunker) begin(s stream) *openChunk {
-	c.open[s] = &openChunk{chunk: chunk{stream: s}}
+	c.open[s], c.emptied = &openChunk{chunk: chunk{stream: s}, entries: c.emptied}, nil
 	return c.open[s]
 }
 
@@ -156,7 +163,7 @@ func (c *chunker) add(s stream, e *Entry) error {
 	if e.Call == Finalize {
 		open.flags |= chunkIsLast
 		c.finished[s.rank] = c.finished[s.rank] || s.thread == 0
-		c.latest = nil
+		c.latest, c.emptied = nil, open.entries[:0]
 		delete(c.open, s)
 	} else if len(open.entries) < chunkSize(c.ranks) {
 		return nil
@@ -191,7 +198,9 @@ func (c *chunker) sealAll() error {
 // pack compresses entries where that saves enough to repay the reader's time.
 func (c *chunker) pack(entries []byte) (payload []byte, err error) {
 	const leastWorthCompressing = 200
-	if len(entries) >= leastWorthCompressing {
+	if c.unpacked > 0 {
+		c.unpacked -= Bytes(len(entries))
+	} else if len(entries) >= leastWorthCompressing {
 		if c.zstd == nil {
 			c.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
 				zstd.WithEncoderCRC(false), zstd.WithSingleSegment(true), zstd.WithLowerEncoderMem(true), zstd.WithWindowSize(64<<10),

@@ -42,7 +42,9 @@ func (l *loader) addText(r io.Reader) error {
 	var fields []string
 	for t.lines.Scan() {
 		var err error
-		if fields, err = textin.AppendFields(fields[:0], t.lines.Text()); err == nil && len(fields) > 0 {
+		if t.inSection && parsePlainEntry(&t.entry, t.lines.Text()) {
+			err = t.addEntry(&t.entry)
+		} else if fields, err = textin.AppendFields(fields[:0], t.lines.Text()); err == nil && len(fields) > 0 {
 			err = t.addLine(fields)
 		}
 		if err != nil {
@@ -98,7 +100,10 @@ func (t *textLoader) addLine(fields []string) error {
 	case !t.inSection:
 		return errors.New("this entry belongs to no rank; put a line 'rank N' before it")
 	}
-	return t.addEntry(units.Join(fields))
+	if err := parseEntry(&t.entry, &t.detail, units.Join(fields)); err != nil {
+		return err
+	}
+	return t.addEntry(&t.entry)
 }
 
 func (t *textLoader) addDirective(word string, args []string) error {
@@ -206,6 +211,7 @@ func (t *textLoader) startSection(args []string) error {
 	}
 	if t.text == nil {
 		t.text = newChunker(t.log.header.Ranks, func(c *chunk) error { return t.addChunk(c, 0) })
+		t.text.unpacked = unpackedInWorkingCopy
 	}
 	if t.progress[rank].chunks > 0 || t.text.open[t.stream] != nil {
 		return repeatedRank(t.rank)
@@ -270,11 +276,7 @@ func (t *textLoader) timedNote(args []string) error {
 }
 
 // addEntry checks what a replay would also find, because only here is the line known.
-func (t *textLoader) addEntry(fields []string) error {
-	e := &t.entry
-	if err := parseEntry(e, &t.detail, fields); err != nil {
-		return err
-	}
+func (t *textLoader) addEntry(e *Entry) error {
 	if e.version() > t.version {
 		return needsVersion("this entry", e.version())
 	}

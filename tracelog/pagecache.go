@@ -15,7 +15,10 @@ const pageSize = 8 << 10
 
 // read returns bytes of the store that are valid until the next call.
 func (p *pageCache) read(offset int64, length int) ([]byte, error) {
-	page := &p.pages[offset/pageSize%int64(len(p.pages))]
+	page := &p.pages[0] // long chunks share one, which spares memory
+	if length < pageSize {
+		page = &p.pages[offset/pageSize%int64(len(p.pages))]
+	}
 	if offset < page.offset || offset+int64(length) > page.offset+int64(len(page.data)) {
 		// The ranks take turns, so a page of a few long chunks is seldom read twice.
 		least := 0

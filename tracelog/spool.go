@@ -1,7 +1,7 @@
 package tracelog
 
 import (
-	"bytes"
+	"io"
 
 	"github.com/puppet-sim/puppet/internal/base/scratch"
 )
@@ -11,15 +11,27 @@ import (
 type spool struct {
 	file    *scratch.File
 	written int64
-	pending []byte
+	pending [][]byte // in blocks, since a growing slice would leave copies behind
+	size    int64
 }
 
-const spoolInMemory = 1 << 20
+const (
+	spoolBlock    = 32 << 10
+	spoolInMemory = 1 << 20
+)
 
 // add stores b and returns where it lies.
 func (s *spool) add(b []byte) (offset int64, err error) {
-	offset = s.written + int64(len(s.pending))
-	if s.pending = append(s.pending, b...); len(s.pending) >= spoolInMemory {
+	offset = s.size
+	for len(b) > 0 {
+		block, at := (s.size-s.written)/spoolBlock, (s.size-s.written)%spoolBlock
+		if block == int64(len(s.pending)) {
+			s.pending = append(s.pending, make([]byte, spoolBlock))
+		}
+		n := copy(s.pending[block][at:], b)
+		b, s.size = b[n:], s.size+int64(n)
+	}
+	if s.size-s.written >= spoolInMemory {
 		err = s.spill()
 	}
 	return offset, err
@@ -41,19 +53,28 @@ func (s *spool) spill() (err error) {
 			return err
 		}
 	}
-	if _, err := s.file.Write(s.pending); err != nil {
-		return err
+	for _, block := range s.pending {
+		n, err := s.file.Write(block[:min(spoolBlock, s.size-s.written)])
+		if err != nil {
+			return err
+		}
+		s.written += int64(n)
 	}
-	s.written += int64(len(s.pending))
-	s.pending = s.pending[:0]
 	return nil
 }
 
-func (s *spool) ReadAt(b []byte, offset int64) (int, error) {
-	if s.file == nil {
-		return bytes.NewReader(s.pending).ReadAt(b, offset)
+func (s *spool) ReadAt(b []byte, offset int64) (n int, err error) {
+	if s.file != nil {
+		return s.file.ReadAt(b, offset)
 	}
-	return s.file.ReadAt(b, offset)
+	for n < len(b) {
+		at := offset + int64(n)
+		if at >= s.size {
+			return n, io.EOF
+		}
+		n += copy(b[n:min(int64(len(b)), s.size-offset)], s.pending[at/spoolBlock][at%spoolBlock:])
+	}
+	return n, nil
 }
 
 func (s *spool) Close() error {

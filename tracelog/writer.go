@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/puppet-sim/puppet/internal/base/scratch"
 )
 
 // A Writer writes the binary form. Ranks may take turns in any order, but not
@@ -28,6 +30,9 @@ func NewWriter(w io.Writer, header Header) (*Writer, error) {
 	}
 	writer := &Writer{out: bufio.NewWriterSize(w, 64<<10), header: header}
 	writer.chunks = newChunker(header.Ranks, writer.writeChunk)
+	if _, ok := w.(scratch.Writer); ok {
+		writer.chunks.unpacked = unpackedInWorkingCopy
+	}
 	if err := writer.startPart(version1); err != nil {
 		return nil, err
 	}

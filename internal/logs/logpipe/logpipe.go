@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/puppet-sim/puppet/internal/base/scratch"
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
@@ -15,7 +16,7 @@ func Build(ctx context.Context, name string, header tracelog.Header, write func(
 	written := make(chan struct{})
 	go func() {
 		defer close(written)
-		w, err := tracelog.NewWriter(out, header)
+		w, err := tracelog.NewWriter(scratch.Writer{Writer: out}, header)
 		if err == nil {
 			err = cmp.Or(write(w), w.Close())
 		}
