@@ -1,13 +1,10 @@
 package callsite
 
 import (
-	"cmp"
 	"debug/elf"
 	"fmt"
 	"os"
 	"regexp"
-	"slices"
-	"sort"
 	"time"
 
 	"github.com/ianlancetaylor/demangle"
@@ -18,21 +15,20 @@ import (
 // A binary is a program or a shared library. What cannot be read of it is left
 // empty, and its sites then keep their offsets.
 type binary struct {
-	files     []*elf.File
-	functions []elf.Symbol // by address
-	debug     *debugInfo
+	files   []*elf.File
+	symbols symbolsAt
+	debug   *debugInfo
 }
 
-// openBinary passes over one that has changed since the recording.
-func openBinary(path string, recorded time.Time) *binary {
-	b := new(binary)
+// openBinary is to be asked only of the calls given. It passes over one that has changed since the recording.
+func openBinary(path string, calls []address, recorded time.Time) *binary {
+	b := &binary{symbols: newSymbolsAt(calls)}
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.ModTime().After(recorded) {
 		return b
 	}
 	if file := b.add(path); file != nil && b.debug == nil {
 		b.add(separateDebugPath(file))
 	}
-	slices.SortStableFunc(b.functions, func(a, b elf.Symbol) int { return cmp.Compare(a.Value, b.Value) })
 	return b
 }
 
@@ -42,13 +38,7 @@ func (b *binary) add(path string) *elf.File {
 		return nil
 	}
 	b.files = append(b.files, file)
-	symbols, _ := file.Symbols()
-	exported, _ := file.DynamicSymbols()
-	for _, s := range slices.Concat(symbols, exported) {
-		if elf.ST_TYPE(s.Info) == elf.STT_FUNC && s.Section != elf.SHN_UNDEF && s.Size > 0 {
-			b.functions = append(b.functions, s)
-		}
-	}
+	b.symbols.search(file)
 	if data, err := file.DWARF(); err == nil {
 		b.debug = &debugInfo{data: data}
 	}
@@ -72,28 +62,26 @@ func (b *binary) close() {
 	}
 }
 
+// An address counts from where a binary is loaded.
+type address = uint64
+
+// callOf returns an address in the call itself, since the return address may lie on the next line.
+func callOf(site tracelog.Site) address { return address(site.Offset) - 1 }
+
 // framesAt returns at least one frame, the innermost first.
 func (b *binary) framesAt(site tracelog.Site) []frame {
-	call := uint64(site.Offset) - 1 // the return address may lie on the next line
+	call := callOf(site)
 	frames := b.debug.framesAt(call)
 	if len(frames) == 0 {
 		frames = make([]frame, 1)
 	}
-	if outer, symbol := &frames[len(frames)-1], b.symbolAt(call); outer.Function == "" || readable(symbol) != symbol {
+	if outer, symbol := &frames[len(frames)-1], b.symbols.name(call); outer.Function == "" || readable(symbol) != symbol {
 		outer.Function = readable(symbol)
 	}
 	for i := range frames {
 		frames[i].Library, frames[i].Offset = site.Library, site.Offset
 	}
 	return frames
-}
-
-func (b *binary) symbolAt(address uint64) string {
-	i := sort.Search(len(b.functions), func(i int) bool { return b.functions[i].Value > address }) - 1
-	if i < 0 || address >= b.functions[i].Value+b.functions[i].Size {
-		return ""
-	}
-	return b.functions[i].Name
 }
 
 var (

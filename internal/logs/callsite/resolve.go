@@ -117,9 +117,18 @@ func (r *resolver) framesAt(site tracelog.Site) []frame {
 		return []frame{{Site: site}}
 	}
 	if r.binaries[site.Library] == nil {
-		r.binaries[site.Library] = openBinary(site.Library, r.recorded)
+		r.binaries[site.Library] = openBinary(site.Library, r.callsIn(site.Library), r.recorded)
 	}
 	return r.binaries[site.Library].framesAt(site)
+}
+
+func (r *resolver) callsIn(library string) (calls []address) {
+	for _, site := range r.log.Sites() {
+		if site.Library == library {
+			calls = append(calls, callOf(site))
+		}
+	}
+	return calls
 }
 
 // declare writes the stacks as a tree, and returns the new number of each recorded site.
