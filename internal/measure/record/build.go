@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"debug/elf"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/puppet-sim/puppet/mpishim/pmpi"
 )
@@ -34,7 +34,7 @@ func (b builder) agent(ctx context.Context) (string, error) {
 }
 
 func (b builder) withoutMPI(ctx context.Context, name string, arguments ...string) (string, error) {
-	return b.cached(name, "", func(w workshop) error {
+	return b.cached(name, func(w workshop) error {
 		compilers := cCompilers()
 		if len(compilers) == 0 {
 			return errors.New("no C compiler is installed")
@@ -42,7 +42,7 @@ func (b builder) withoutMPI(ctx context.Context, name string, arguments ...strin
 		var first error
 		for _, compiler := range compilers {
 			// The compiler may be an mpicc, whose MPI must stay out.
-			err := w.compile(ctx, compiler, append([]string{"-O1", "-Wl,--as-needed"}, arguments...)...)
+			_, err := w.compile(ctx, compiler, append([]string{"-O1", "-Wl,--as-needed"}, arguments...)...)
 			if err == nil {
 				return nil
 			}
@@ -53,27 +53,19 @@ func (b builder) withoutMPI(ctx context.Context, name string, arguments ...strin
 }
 
 // recorder returns the recorder for the MPI library at a path. MPIs differ in
-// their types, so it takes only a compiler that links that very library's name.
-func (b builder) recorder(ctx context.Context, library string) (string, error) {
-	info, err := os.Stat(library)
-	if err != nil {
+// their types, so it takes only a compiler of that MPI.
+// The id is the one that preload.c gives the library.
+func (b builder) recorder(ctx context.Context, library, id string) (string, error) {
+	if _, err := os.Stat(library); err != nil {
 		return "", err
 	}
-	identity := fmt.Sprint(library, info.Size(), info.ModTime().UnixNano())
-	return b.cached("recorder.so", identity, func(w workshop) error {
-		wanted := dynamicNames(library, elf.DT_SONAME)
-		if len(wanted) == 0 {
-			wanted = []string{filepath.Base(library)}
-		}
+	return b.cached(id+"-recorder.so", func(w workshop) error {
 		sources, _ := fs.Glob(pmpi.Sources(), "*.c")
 		var tried strings.Builder
 		for _, compiler := range mpiCompilers(library) {
-			err := w.compile(ctx, compiler, "-shared", "preload/sample.c")
-			if err == nil && !slices.Contains(dynamicNames(w.product, elf.DT_NEEDED), wanted[0]) {
-				err = fmt.Errorf("%s builds for another MPI", compiler[0])
-			}
+			err := w.checkCompiler(ctx, compiler, library)
 			if err == nil {
-				err = w.compile(ctx, compiler, append([]string{"-O2", "-shared"}, sources...)...)
+				_, err = w.compile(ctx, compiler, append([]string{"-O2", "-shared"}, sources...)...)
 			}
 			if err == nil {
 				return nil
@@ -85,8 +77,8 @@ func (b builder) recorder(ctx context.Context, library string) (string, error) {
 }
 
 // cached returns the path of a library or program, and builds it if it is not there yet.
-func (b builder) cached(name, identity string, build func(workshop) error) (string, error) {
-	path := filepath.Join(b.cache, fingerprint(identity)+"-"+name)
+func (b builder) cached(name string, build func(workshop) error) (string, error) {
+	path := b.prefix() + name
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
@@ -104,32 +96,36 @@ func (b builder) cached(name, identity string, build func(workshop) error) (stri
 	return path, os.Rename(w.product, path) // whole or not at all, whoever else is building it
 }
 
-// fingerprint changes with the identity, the sources and the kind of processor.
-func fingerprint(identity string) string {
+// prefix starts the path of all that is built.
+func (b builder) prefix() string { return filepath.Join(b.cache, fingerprint()+"-") }
+
+// fingerprint changes with the sources and the kind of processor.
+var fingerprint = sync.OnceValue(func() string {
 	hash := sha256.New()
-	fmt.Fprintln(hash, identity, runtime.GOARCH)
+	fmt.Fprintln(hash, runtime.GOARCH)
 	_ = fs.WalkDir(pmpi.Sources(), ".", func(path string, _ fs.DirEntry, _ error) error { // embedded, so it cannot fail
 		text, _ := fs.ReadFile(pmpi.Sources(), path)
 		hash.Write(text)
 		return nil
 	})
 	return fmt.Sprintf("%.8x", hash.Sum(nil))
-}
+})
 
 // A workshop is a copy of the sources in which one library is built.
 type workshop struct {
 	dir, product string
 }
 
-func (w workshop) compile(ctx context.Context, compiler command, arguments ...string) error {
+// compile returns what the compiler printed.
+func (w workshop) compile(ctx context.Context, compiler command, arguments ...string) (string, error) {
 	line := slices.Concat(compiler, command{"-fPIC", "-pthread"}, arguments, command{"-o", w.product, "-ldl"})
 	cmd := familyCommand(ctx, line, "TMPDIR="+w.dir)
 	cmd.Dir = w.dir
 	output, err := cmd.CombinedOutput()
 	if err != nil {
-		return fmt.Errorf("%s failed: %s", compiler[0], firstComplaint(string(output), err))
+		return "", fmt.Errorf("%s failed: %s", compiler[0], firstComplaint(string(output), err))
 	}
-	return nil
+	return string(output), nil
 }
 
 // firstComplaint picks the line of a compiler's output that best says what is wrong.
@@ -143,15 +139,4 @@ func firstComplaint(output string, err error) string {
 		}
 	}
 	return err.Error()
-}
-
-// dynamicNames returns the names that a shared library gives under a tag.
-func dynamicNames(path string, tag elf.DynTag) []string {
-	library, err := elf.Open(path)
-	if err != nil {
-		return nil
-	}
-	defer library.Close()
-	names, _ := library.DynString(tag)
-	return names
 }

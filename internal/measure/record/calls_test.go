@@ -61,14 +61,21 @@ func TestWindowsAndTheRarerCollectives(t *testing.T) {
 }
 
 func TestMPI4sMessages(t *testing.T) {
-	r := mustRecord(t, mpich.launch(t, 2, mpich.build(t, "mpi4.c"))...)
-	checkTranscript(t, r.Log, "mpi4.c")
-	var compute tracelog.Time
-	visit(t, r.Log, 1, func(e *tracelog.Entry) { compute += e.Compute })
-	if compute > 70*tracelog.Millisecond {
-		t.Errorf("rank 1 computes for %v; it worked for 50ms, and spun on MPI_Parrived for as long", compute)
-	}
-	replay(t, r.Log)
+	forEachMPI(t, func(t *testing.T, m mpi) {
+		if m == openMPI && !m.isOpenMPI5(t) {
+			t.Skip("skipped: Open MPI has them from version 5")
+		}
+		r := mustRecord(t, m.launch(t, 2, m.build(t, "mpi4.c"))...)
+		if m == mpich { // Open MPI's wait for a partition comes later
+			checkTranscript(t, r.Log, "mpi4.c")
+		}
+		var compute tracelog.Time
+		visit(t, r.Log, 1, func(e *tracelog.Entry) { compute += e.Compute })
+		if compute > 70*tracelog.Millisecond {
+			t.Errorf("rank 1 computes for %v; it worked for 50ms, and spun on MPI_Parrived for as long", compute)
+		}
+		replay(t, r.Log)
+	})
 }
 
 func TestARequestThatStartReplacesIsFollowed(t *testing.T) {

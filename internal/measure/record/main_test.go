@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -60,6 +61,12 @@ func (m mpi) tool(t testing.TB, name string) string {
 		t.Skip("skipped: the recorder is preloaded only on Linux")
 	}
 	return testenv.Need(t, name+"."+string(m))
+}
+
+// isOpenMPI5 reports whether it is that release or a later one.
+func (m mpi) isOpenMPI5(t testing.TB) bool {
+	t.Helper()
+	return regexp.MustCompile(`Open MPI\) [5-9]`).MatchString(mustRun(t, m.tool(t, "mpirun"), "--version"))
 }
 
 // build compiles a file of testdata, once for each set of flags.

@@ -2,27 +2,32 @@ package record_test
 
 import (
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/puppet-sim/puppet/internal/tests/testenv"
 )
 
 // BenchmarkLAMMPS alternates plain and recorded runs on two ranks, and reports the
 // median of their ratios: for LAMMPS's own timing of its loop, and for the whole
-// command, which when recorded includes reading the log.
+// command, which when recorded is all of puppet-sim run, the prediction too.
 func BenchmarkLAMMPS(b *testing.B) {
+	sim := filepath.Join(testenv.Build(b, "", "cmd/puppet-sim"), "puppet-sim")
 	b.Chdir(b.TempDir())
 	command := openMPI.launch(b, 2, melt(b, openMPI, 2)...)
 	write(b, "in.melt", setLine(read(b, "in.melt"), `run\s+\d+`, "run 1000"))
 	useWholeCores(b)
-	mustRecord(b, command...) // builds the recorder
+	recorded := append([]string{sim, "run", "--"}, command...)
+	mustRun(b, recorded...) // builds the recorder
 
-	measure := func(run func() string) (loop, whole float64) {
+	measure := func(command []string) (loop, whole float64) {
 		start := time.Now()
-		output := run()
+		output := mustRun(b, command...)
 		whole = time.Since(start).Seconds()
 		match := regexp.MustCompile(`Loop time of (\S+)`).FindStringSubmatch(output)
 		if match == nil {
@@ -33,8 +38,8 @@ func BenchmarkLAMMPS(b *testing.B) {
 	}
 	var loops, wholes []float64
 	for b.Loop() {
-		plainLoop, plainWhole := measure(func() string { return mustRun(b, command...) })
-		loop, whole := measure(func() string { return mustRecord(b, command...).stdout })
+		plainLoop, plainWhole := measure(command)
+		loop, whole := measure(recorded)
 		loops, wholes = append(loops, 100*(loop/plainLoop-1)), append(wholes, 100*(whole/plainWhole-1))
 	}
 	reportMedian(b, loops, "%-added-to-loop")

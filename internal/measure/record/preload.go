@@ -52,6 +52,7 @@ func (p *preload) environment(ctx context.Context) ([]string, error) {
 	}
 	settings := []setting{
 		{name: "PUPPET_RECORDER_DIR", value: p.exchange},
+		{name: "PUPPET_RECORDER_PREFIX", value: p.builder.prefix()},
 		{name: "PUPPET_LOG_DIR", value: p.logs},
 		{name: "LD_PRELOAD", value: library, separator: ":"},
 		{name: "ASAN_OPTIONS", value: "verify_asan_link_order=0", separator: ":"}, // or a sanitized program refuses to start
@@ -111,10 +112,10 @@ func (s setting) String() string {
 // file that another host has made. Each look takes a core from some rank, so they
 // grow rarer, and are rarest once the MPI that is likely the only one has its answer.
 func (p *preload) serve(ctx context.Context) {
-	const shortestPause, longestPause = 2 * time.Millisecond, time.Second
+	const shortestPause, longestPause = 100 * time.Millisecond, time.Second
 	defer close(p.done)
 	answered := map[string]bool{}
-	for pause := shortestPause; ctx.Err() == nil; pause = min(pause+pause/16, longestPause) {
+	for pause := shortestPause; ctx.Err() == nil; pause = min(2*pause, longestPause) {
 		for _, id := range p.files(".ask") {
 			if !answered[id] {
 				answered[id], pause = true, longestPause
@@ -142,7 +143,7 @@ func (p *preload) files(ending string) []string {
 
 func (p *preload) answer(ctx context.Context, id string) {
 	library, _ := os.Readlink(id + ".ask")
-	recorder, err := p.builder.recorder(ctx, library)
+	recorder, err := p.builder.recorder(ctx, library, filepath.Base(id))
 	if err == nil {
 		err = os.Symlink(recorder, id+".so")
 	}
@@ -173,7 +174,7 @@ func (p *preload) explainSilence(name string) error {
 		return fmt.Errorf("%s made no MPI call that could be recorded. Go programs on mpishim always can be, but not others here: %w\nMend that, or %s",
 			name, p.unavailable, byHand)
 	}
-	if len(p.files(".so")) > 0 {
+	if len(p.files(".ask")) > 0 {
 		return fmt.Errorf("%s loaded MPI but never called MPI_Init, so there is nothing to predict. A program that uses only MPI's sessions cannot be recorded", name)
 	}
 	return fmt.Errorf("%s made no MPI call, so there is nothing to predict.\nA Go program must call mpishim.Main. If it did call MPI_Init, then its MPI is linked statically, or a script or container cleared LD_PRELOAD; %s",

@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"strconv"
-	"strings"
 
 	"github.com/puppet-sim/puppet/internal/logs/callsite"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -39,11 +38,13 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 	}
 	defer os.RemoveAll(string(dir))
 
-	env := oversubscription()
+	env := oversubscription(options.Command)
 	if options.Ranks > 0 {
 		env = append(env, "PUPPET_RANKS="+strconv.Itoa(options.Ranks))
 	}
 	preload := startPreload(ctx, dir)
+	reader := newHeadStart(ctx, dir, readLog)
+	defer reader.close()
 	failure := execute(ctx, options, dir.marker(), append(env, preload.env...))
 	obstacle := preload.stop()
 	if ctx.Err() != nil {
@@ -63,32 +64,25 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 		return nil, preload.explainSilence(options.Command[0])
 	}
 
-	log, err := tracelog.Open(ctx, paths...)
+	log, err := reader.finish(ctx, paths)
 	if err != nil {
-		return nil, fmt.Errorf("reading the recording: %w", err)
+		return nil, err
 	}
 	if ranks := log.Header().Ranks; options.Ranks > 0 && ranks != options.Ranks && options.Warn != nil {
 		options.Warn(fmt.Sprintf("the program ran on %d ranks, not %d: under a launcher such as mpirun, give the number to the launcher", ranks, options.Ranks))
 	}
-	return withResolvedSites(ctx, log)
+	return log, nil
 }
 
-// withResolvedSites names the sites while the program's files are at hand.
-func withResolvedSites(ctx context.Context, log *tracelog.Log) (*tracelog.Log, error) {
+// readLog also names the sites, while the program's files are at hand.
+func readLog(ctx context.Context, paths []string) (*tracelog.Log, error) {
+	log, err := tracelog.Open(ctx, paths...)
+	if err != nil {
+		return nil, fmt.Errorf("reading the recording: %w", err)
+	}
 	resolved, err := callsite.Resolve(ctx, log)
 	if resolved != log {
 		log.Close()
 	}
 	return resolved, err
-}
-
-// oversubscription lets Open MPI 4 and 5 start more ranks than there are cores,
-// which does not disturb a recording, unless the user has settled that.
-func oversubscription() (env []string) {
-	for _, setting := range []string{"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe"} {
-		if name, _, _ := strings.Cut(setting, "="); os.Getenv(name) == "" {
-			env = append(env, setting)
-		}
-	}
-	return env
 }

@@ -121,6 +121,9 @@ func TestProgramRunsWhenItsMPIHasNoCompiler(t *testing.T) {
 
 // The other host is a loopback address, reached by an agent that passes on no environment, like ssh.
 func TestRanksOnAnotherHost(t *testing.T) {
+	if openMPI.isOpenMPI5(t) {
+		t.Skip("skipped: Open MPI 5's daemons do not talk over loopback")
+	}
 	t.Chdir(t.TempDir())
 	agent := script(t, []string{"shift"}, []string{`exec env -i PATH="$PATH" TMPDIR=` + t.TempDir(), `sh -c "$*"`})
 	hosts := "--host localhost,127.0.0.2 --mca if_base_do_not_resolve 1 --mca oob_tcp_if_include lo " +
@@ -182,11 +185,51 @@ func TestCancellingEndsEveryProcess(t *testing.T) {
 
 func TestRanksMayOutnumberCoresUnasked(t *testing.T) {
 	t.Setenv("OMPI_MCA_rmaps_base_oversubscribe", "")
+	t.Setenv("PRTE_MCA_rmaps_default_mapping_policy", "")
 	ranks := runtime.NumCPU() + 1
 	r := mustRecord(t, openMPI.launch(t, ranks, openMPI.build(t, "ring.F90", "-DUSE_MPI"))...)
 	if got := r.Header().Ranks; got != ranks {
 		t.Errorf("recorded %d ranks, want %d", got, ranks)
 	}
+}
+
+// Only the name of the launcher matters here, so a script stands in for it.
+func TestOpenMPI5IsToldToOversubscribeOnlyIfItMustBe(t *testing.T) {
+	const policy = "PRTE_MCA_rmaps_default_mapping_policy"
+	t.Chdir(t.TempDir())
+	write(t, "mpirun", "#!/bin/sh\nprintf %s \"$"+policy+"\"\n")
+	t.Setenv(policy, "")
+	t.Setenv("SLURM_JOB_ID", "")
+	for line, want := range map[string]bool{
+		"./mpirun -n 9999 program":                  true,
+		"./mpirun --bind-to none --np=9999 program": true,
+		"./mpirun -n 1 first : -n 9999 second":      true,
+		"./mpirun -n 1 program -n 9999":             false,
+		"./mpirun -n 9999 --hostfile hosts program": false,
+		"./mpirun program":                          false,
+	} {
+		if r := tryRecording(t, record.Options{Command: []string{"sh", "-c", line}}); (r.stdout == ":oversubscribe") != want {
+			t.Errorf("%s got the policy %q", line, r.stdout)
+		}
+	}
+	for _, name := range []string{"PRTE_MCA_mapby", "SLURM_JOB_ID"} {
+		if t.Setenv(name, "1"); tryRecording(t, record.Options{Command: []string{"./mpirun", "-n", "9999"}}).stdout != "" {
+			t.Errorf("the policy was set in spite of %s", name)
+		}
+		t.Setenv(name, "")
+	}
+}
+
+// The program's library has the name of MPICH's, and one function more.
+func TestTheCompilerOfAnEarlierReleaseIsRefused(t *testing.T) {
+	t.Chdir(t.TempDir())
+	cc := testenv.Need(t, "cc")
+	t.Setenv("MPICC", mpich.tool(t, "mpicc"))
+	write(t, "mpi.c", "void PMPI_Init(void) {}\nvoid PMPI_Comm_rank(void) {}\nvoid PMPI_Later(void) {}\n")
+	write(t, "main.c", "void PMPI_Init(void);\nint main(void) { PMPI_Init(); }\n")
+	mustRun(t, cc, "-shared", "-fPIC", "-Wl,-soname,libmpich.so.12", "mpi.c", "-o", "libmpich.so.12")
+	mustRun(t, cc, "main.c", "libmpich.so.12", "-Wl,-rpath,$ORIGIN")
+	checkError(t, failure(t, "./a.out"), 0, "another release, which lacks MPI_Later")
 }
 
 func TestThreadsThatCallAtOnce(t *testing.T) {

@@ -32,7 +32,7 @@ static bool is_defined_function(const Elf64_Sym *symbol) {
 
 static void divert_symbols(struct diversion *diversion) {
     const struct object *library = diversion->library;
-    for (Elf64_Sym *symbol = library->symbols; symbol < library->symbols + library->symbol_count; symbol++) {
+    for (Elf64_Sym *symbol = library->symbols, *end = symbol + count_symbols(library); symbol < end; symbol++) {
         const char *name = library->names + symbol->st_name;
         void *wrapper = table_get(&diversion->wrappers, name_key(without_p(name)));
         if (wrapper && is_defined_function(symbol)) {
@@ -42,10 +42,11 @@ static void divert_symbols(struct diversion *diversion) {
     }
 }
 
-static void divert_import(const struct object *object, const char *name, void **slot, void *context) {
+static void divert_import(const struct object *object, const Elf64_Sym *symbol, void **slot, void *context) {
     const struct diversion *diversion = context;
     if (object->base != recorder.base && !segment_at(diversion->library, *slot))
         return; /* spares hashing every name of a large program */
+    const char *name = object->names + symbol->st_name;
     void *original = table_get(&diversion->originals, name_key(name));
     if (original && object->base == recorder.base)
         overwrite(object, slot, (uintptr_t)original);
@@ -61,6 +62,7 @@ static bool divert_imports(const struct object *object, void *diversion) {
 static void divert(struct diversion *diversion) {
     divert_symbols(diversion);
     each_object(divert_imports, diversion);
+    stop_overwriting();
     table_clear(&diversion->wrappers);
     table_clear(&diversion->originals);
 }
@@ -73,7 +75,7 @@ void divert_mpi(void) {
     if (!found || mpi.base == recorder.base)
         return;
     struct diversion diversion = {.library = &mpi};
-    for (size_t i = 0; i < recorder.symbol_count; i++) {
+    for (size_t i = 0, count = count_symbols(&recorder); i < count; i++) {
         const Elf64_Sym *symbol = &recorder.symbols[i];
         const char *name = recorder.names + symbol->st_name;
         if (is_defined_function(symbol) && strncmp(name, "MPI", 3) == 0)

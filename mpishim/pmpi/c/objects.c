@@ -20,7 +20,7 @@ static void *dynamic_address(const struct object *object, Elf64_Sxword tag) {
 }
 
 /* Only the hash tables tell. In GNU's, the last symbol ends the chain of the highest bucket. */
-static size_t count_symbols(const struct object *object) {
+size_t count_symbols(const struct object *object) {
     const uint32_t *classic = dynamic_address(object, DT_HASH), *gnu = dynamic_address(object, DT_GNU_HASH);
     if (!gnu)
         return classic ? classic[1] : 0;
@@ -46,7 +46,8 @@ static const Elf64_Phdr *find_segment(const struct object *object, Elf64_Word ty
 }
 
 const Elf64_Phdr *segment_at(const struct object *object, const void *address) {
-    return find_segment(object, PT_LOAD, address);
+    bool near = (uintptr_t)address >= object->base && (uintptr_t)address < object->end;
+    return near ? find_segment(object, PT_LOAD, address) : NULL;
 }
 
 struct walk {
@@ -62,14 +63,17 @@ static int visit_object(struct dl_phdr_info *info, size_t size, void *argument) 
                             .base = info->dlpi_addr,
                             .segments = info->dlpi_phdr,
                             .segment_count = info->dlpi_phnum};
+    for (int i = 0; i < object.segment_count; i++) {
+        const Elf64_Phdr *segment = &object.segments[i];
+        if (segment->p_type == PT_DYNAMIC)
+            object.dynamic = (const Elf64_Dyn *)(object.base + segment->p_vaddr);
+        if (segment->p_type == PT_LOAD) /* they come in the order of their addresses */
+            object.end = object.base + segment->p_vaddr + segment->p_memsz;
+    }
     if (walk->only_at && !segment_at(&object, walk->only_at))
         return false;
-    for (int i = 0; i < object.segment_count; i++)
-        if (object.segments[i].p_type == PT_DYNAMIC)
-            object.dynamic = (const Elf64_Dyn *)(object.base + object.segments[i].p_vaddr);
     object.names = dynamic_address(&object, DT_STRTAB);
     object.symbols = dynamic_address(&object, DT_SYMTAB);
-    object.symbol_count = count_symbols(&object);
     return walk->visit(&object, walk->context);
 }
 
@@ -86,7 +90,7 @@ bool object_at(const void *address, struct object *object) {
     return address && dl_iterate_phdr(visit_object, &(struct walk){keep, object, address});
 }
 
-void each_import(const struct object *object, void visit(const struct object *, const char *, void **, void *),
+void each_import(const struct object *object, void visit(const struct object *, const Elf64_Sym *, void **, void *),
                  void *context) {
     static const Elf64_Sxword tables[][2] = {{DT_JMPREL, DT_PLTRELSZ}, {DT_RELA, DT_RELASZ}};
     for (size_t t = 0; t < LENGTH(tables); t++) {
@@ -95,8 +99,7 @@ void each_import(const struct object *object, void visit(const struct object *, 
         for (size_t i = 0; i < count; i++) {
             size_t symbol = ELF64_R_SYM(imports[i].r_info);
             if (symbol && imports[i].r_offset % sizeof(void *) == 0)
-                visit(object, object->names + object->symbols[symbol].st_name,
-                      (void **)(object->base + imports[i].r_offset), context);
+                visit(object, &object->symbols[symbol], (void **)(object->base + imports[i].r_offset), context);
         }
     }
 }
@@ -109,19 +112,35 @@ static int protection_of(const struct object *object, const char *page, size_t s
     return PROT_READ | (flags & PF_W ? PROT_WRITE : 0) | (flags & PF_X ? PROT_EXEC : 0);
 }
 
-void overwrite(const struct object *object, void *place, uintptr_t value) {
-    size_t size = sysconf(_SC_PAGESIZE);
-    char *page = (char *)((uintptr_t)place & ~(size - 1));
-    int protection = protection_of(object, page, size, place);
-    if (mprotect(page, size, protection | PROT_WRITE) != 0)
-        return;
-    __atomic_store_n((uintptr_t *)place, value, __ATOMIC_RELEASE);
-    mprotect(page, size, protection);
+/* Changing a page's protection is slow, and hundreds of words lie in a few pages. */
+static struct {
+    char *page;
+    size_t size;
+    int protection; /* to go back to */
+} writable;
+
+void stop_overwriting(void) {
+    if (writable.page)
+        mprotect(writable.page, writable.size, writable.protection);
+    writable.page = NULL;
 }
 
-static void find_hidden_start(const struct object *object, const char *name, void **slot, void *found) {
-    (void)object, (void)slot;
-    *(bool *)found |= strcmp(name, "PMPI_Init_thread") == 0;
+void overwrite(const struct object *object, void *place, uintptr_t value) {
+    writable.size = sysconf(_SC_PAGESIZE);
+    char *page = (char *)((uintptr_t)place & ~(writable.size - 1));
+    if (page != writable.page) {
+        stop_overwriting();
+        writable.protection = protection_of(object, page, writable.size, place);
+        if (mprotect(page, writable.size, writable.protection | PROT_WRITE) != 0)
+            return;
+        writable.page = page;
+    }
+    __atomic_store_n((uintptr_t *)place, value, __ATOMIC_RELEASE);
+}
+
+static void find_hidden_start(const struct object *object, const Elf64_Sym *symbol, void **slot, void *found) {
+    (void)slot;
+    *(bool *)found |= strcmp(object->names + symbol->st_name, "PMPI_Init_thread") == 0;
 }
 
 /* It is known by Go's entry point for C, and by starting MPI past the profiling interface. */

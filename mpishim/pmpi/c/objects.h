@@ -13,26 +13,27 @@
 
 struct object {
     const char *path;
-    uintptr_t base;
+    uintptr_t base, end; /* its segments lie between these */
     const Elf64_Phdr *segments;
     int segment_count;
     const Elf64_Dyn *dynamic;
     const char *names;
     Elf64_Sym *symbols;
-    size_t symbol_count;
 };
 
 /* Visits objects, the program first, until visit returns true. Returns whether it did. */
 bool each_object(bool visit(const struct object *, void *context), void *context);
 bool object_at(const void *address, struct object *);
 const Elf64_Phdr *segment_at(const struct object *, const void *address); /* NULL if it is in another object */
+size_t count_symbols(const struct object *);
 
 /* Visits each slot in which the dynamic linker keeps the address of a symbol for the object. */
-void each_import(const struct object *, void visit(const struct object *, const char *name, void **slot, void *context),
-                 void *context);
+void each_import(const struct object *,
+                 void visit(const struct object *, const Elf64_Sym *, void **slot, void *context), void *context);
 
-/* Writes a word even where the object is read-only. */
+/* Writes a word even where the object is read-only. The last page stays writable until stop_overwriting. */
 void overwrite(const struct object *, void *place, uintptr_t value);
+void stop_overwriting(void);
 
 /* A Go program on mpishim writes its own log. */
 bool program_records_itself(void);

@@ -59,9 +59,24 @@ static void note_time_outside(void) {
     for (int room = snprintf(NULL, 0, AFTER_FINALIZE, 0LL); room > 0; room--)
         put(" ");
     put("\n");
-    outside.process = getpid();
-    begin_outside();
 }
+
+static void end_log(void) {
+    compute_stop();
+    requests_stop();
+    note_time_outside();
+    put_notes(run.ended - run.began);
+    end_streams();
+    output_close();
+}
+
+/* MPICH lets the callbacks of MPI_COMM_WORLD's attributes communicate later still. Open MPI
+ * does not, and is slow to shut down, so puppet-sim can read the log meanwhile. */
+#ifdef OPEN_MPI
+enum { LOG_ENDS_WITH_PROGRAM = true };
+#else
+enum { LOG_ENDS_WITH_PROGRAM = false };
+#endif
 
 static void put_library(void) {
     char version[MPI_MAX_LIBRARY_VERSION_STRING];
@@ -109,6 +124,8 @@ static int end_program(MPI_Comm self, int key, void *value, void *state) {
         run.ended = wall_time();
         put_measurement();
         helpers_stop();
+        if (LOG_ENDS_WITH_PROGRAM)
+            end_log();
         unlock_recorder();
     }
     return MPI_SUCCESS;
@@ -159,12 +176,10 @@ int MPI_Finalize(void) {
     if (!run.ended || outside.process)
         return error;
     lock_recorder();
-    compute_stop();
-    requests_stop();
-    note_time_outside();
-    put_notes(run.ended - run.began);
-    end_streams();
-    output_close();
+    if (!LOG_ENDS_WITH_PROGRAM)
+        end_log();
+    outside.process = getpid();
+    begin_outside();
     unlock_recorder();
     return error;
 }

@@ -8,6 +8,7 @@
 #ifdef HAS_OBJECTS
 
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unwind.h>
@@ -57,6 +58,18 @@ static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *argu
     return _URC_NO_REASON;
 }
 
+/* Most sites are in the same library as the last. */
+static const char *real_path(const struct object *object) {
+    static char given[PATH_MAX], real[PATH_MAX];
+    const char *path = *object->path ? object->path : "/proc/self/exe";
+    if (strcmp(path, given) != 0) {
+        snprintf(given, sizeof given, "%s", path);
+        if (!realpath(path, real))
+            snprintf(real, sizeof real, "%s", object->path);
+    }
+    return real;
+}
+
 /* The ranks must number a site alike without talking to each other, so its id is a hash. */
 static uint64_t declare_site(const struct object *object, uintptr_t address, uint64_t caller) {
     uint64_t offset = address - object->base, hash = hash_bytes(HASH_START, object->path, strlen(object->path));
@@ -66,13 +79,12 @@ static uint64_t declare_site(const struct object *object, uintptr_t address, uin
     if (!declared.used)
         put("property sites unresolved\n");
     table_set(&declared, site, &declared);
-    char path[PATH_MAX];
     put_key("site ", site);
     put_key(" offset=", offset);
     if (caller)
         put_key(" caller=", caller);
     put(" library=");
-    put_quoted(realpath(*object->path ? object->path : "/proc/self/exe", path) ? path : object->path);
+    put_quoted(real_path(object));
     return site;
 }
 

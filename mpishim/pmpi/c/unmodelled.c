@@ -28,6 +28,9 @@ UNMODELLED(MPIX_Comm_agree, (MPI_Comm comm, int *flag), (comm, flag))
 UNMODELLED(MPIX_Comm_shrink, (MPI_Comm comm, MPI_Comm *out), (comm, out))
 UNMODELLED(MPIX_Comm_revoke, (MPI_Comm comm), (comm))
 #endif
+#ifdef OMPI_HAVE_MPI_EXT_FTMPI
+UNMODELLED(MPIX_Comm_iagree, (MPI_Comm comm, int *flag, MPI_Request *request), (comm, flag, request))
+#endif
 
 /* These matter only if they take long. */
 #define UNMODELLED_WAIT(name, parameters, arguments) COUNTED(name, true, parameters, arguments)

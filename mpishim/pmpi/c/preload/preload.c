@@ -8,7 +8,9 @@
  *     ID.ask    made here: a link to the MPI library
  *     ID.so     the answer: a link to the recorder
  *     ID.none   or the answer that there is none
- *     ID.error  made here if the recorder does not load: a link whose text says why */
+ *     ID.error  made here if the recorder does not load: a link whose text says why
+ *
+ * If an earlier run has built $PUPPET_RECORDER_PREFIX ID-recorder.so, it does not wait for the answer. */
 #include "../objects.h"
 
 #include <dirent.h>
@@ -18,6 +20,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* The folder goes when puppet-sim does. Opening it also renews a network file system's view of it. */
@@ -37,21 +40,29 @@ static bool await_answer(const char *dir, const char *answer, const char *refusa
     return false;
 }
 
+/* It changes when the library is installed again. */
+static uint64_t identify(const char *library, const struct stat *file) {
+    return hash_number(hash_number(hash_bytes(HASH_START, library, strlen(library)), file->st_size), file->st_mtime);
+}
+
 static void load_recorder(const char *mpi) {
-    const char *dir = getenv("PUPPET_RECORDER_DIR");
-    static char library[PATH_MAX];
-    if (!dir || !realpath(mpi, library) || program_records_itself())
+    const char *dir = getenv("PUPPET_RECORDER_DIR"), *prefix = getenv("PUPPET_RECORDER_PREFIX");
+    static char library[PATH_MAX], built[PATH_MAX];
+    struct stat file;
+    if (!dir || !prefix || !realpath(mpi, library) || stat(library, &file) != 0 || program_records_itself())
         return;
     enum { ASK, ANSWER, REFUSAL, ERROR, FILES };
     static const char *const endings[FILES] = {"ask", "so", "none", "error"};
     static char paths[FILES][PATH_MAX];
-    unsigned long long id = hash_bytes(HASH_START, library, strlen(library));
+    unsigned long long id = identify(library, &file);
+    snprintf(built, PATH_MAX, "%s%llx-recorder.so", prefix, id);
     for (int i = 0; i < FILES; i++)
         snprintf(paths[i], PATH_MAX, "%s/%llx.%s", dir, id, endings[i]);
 
     bool first_to_ask = symlink(library, paths[ASK]) == 0;
-    if (await_answer(dir, paths[ANSWER], paths[REFUSAL])) {
-        if (dlopen(paths[ANSWER], RTLD_LAZY))
+    bool is_built = access(built, F_OK) == 0;
+    if (is_built || await_answer(dir, paths[ANSWER], paths[REFUSAL])) {
+        if (dlopen(is_built ? built : paths[ANSWER], RTLD_LAZY))
             return;
         first_to_ask = symlink(dlerror(), paths[ERROR]) == 0;
     }
@@ -62,7 +73,7 @@ static void load_recorder(const char *mpi) {
 /* A tool may define some PMPI_ names, but only an MPI has both of these. */
 static bool is_mpi(const struct object *object) {
     int found = 0;
-    for (size_t i = 0; i < object->symbol_count; i++) {
+    for (size_t i = 0, count = count_symbols(object); i < count; i++) {
         const char *name = object->names + object->symbols[i].st_name;
         if (object->symbols[i].st_shndx != SHN_UNDEF && name[0] == 'P')
             found += strcmp(name, "PMPI_Init") == 0 || strcmp(name, "PMPI_Comm_rank") == 0;
