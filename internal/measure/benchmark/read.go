@@ -1,6 +1,7 @@
 package benchmark
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -26,8 +27,8 @@ var requiredColumns = []string{"benchmark", "nodes", "ranks_per_node", "bytes", 
 
 var columns = map[string]column{
 	"benchmark": func(r *Row, cell string) error {
-		r.Kind = Kind(strings.ToLower(cell))
-		if _, known := patterns[r.Kind]; !known {
+		r.Kind = kindOf(cell)
+		if !isKind(cell) {
 			var names []string
 			for _, kind := range slices.Sorted(maps.Keys(patterns)) {
 				names = append(names, string(kind))
@@ -46,6 +47,13 @@ var columns = map[string]column{
 	"spread":  func(r *Row, cell string) (err error) { r.Spread, err = units.ParseNumber(cell); return err },
 }
 
+func kindOf(cell string) Kind { return Kind(strings.ToLower(cell)) }
+
+func isKind(cell string) bool {
+	_, known := patterns[kindOf(cell)]
+	return known
+}
+
 func readCount(count *int, cell, what string, most int64) error {
 	n, err := textin.ParseInt(cell, what, most)
 	*count = int(n)
@@ -57,7 +65,6 @@ var facts = map[string]func(t *Table, value string) error{
 	"library":     func(t *Table, value string) error { t.Library = value; return nil },
 	"overhead":    func(t *Table, value string) (err error) { t.Overhead, err = units.ParseTime(value); return err },
 	"skew":        func(t *Table, value string) (err error) { t.Skew, err = units.ParseTime(value); return err },
-	"crowding":    func(t *Table, value string) (err error) { t.Crowding, err = units.ParseNumber(value); return err },
 	"send-buffer": func(t *Table, value string) (err error) { t.SendBuffer, err = units.ParseBytes(value); return err },
 	"eager-limit": func(t *Table, value string) (err error) {
 		t.EagerLimit = new(units.Unlimited)
@@ -65,6 +72,12 @@ var facts = map[string]func(t *Table, value string) error{
 			*t.EagerLimit, err = units.ParseBytes(value)
 		}
 		return err
+	},
+	"crowding": func(t *Table, value string) (err error) {
+		if t.Crowding, err = units.ParseNumber(value); err != nil || t.Crowding > 1 {
+			return fmt.Errorf("%s is not a fraction from 0 to 1, such as 0.25", suggest.Quote(value))
+		}
+		return nil
 	},
 	"progress": func(t *Table, value string) error {
 		kind, err := enum.Parser("progress", placement.Background, placement.InReceiverCalls, placement.InCalls)(value)
@@ -84,6 +97,9 @@ type reader struct {
 	header    []string
 	separator textin.Separator
 	unended   bool
+	// A plain ping-pong may have comments and columns that look like a table's, so
+	// no fault counts until something shows that the input is one.
+	isTable bool
 }
 
 // ReadTable reads rows under a header that names their columns. Text before the header,
@@ -92,11 +108,15 @@ type reader struct {
 func ReadTable(in io.Reader, name string) (table *Table, warnings []string, err error) {
 	const mostRows, mostWarnings = 1 << 16, 8
 	r, lines := &reader{Table: Table{Source: name}}, textin.NewScanner(in, name)
+	var fault error // the first
 	for lines.ScanRow() {
 		skipped, err := r.read(strings.TrimSpace(lines.Text()))
+		if err != nil {
+			fault = cmp.Or(fault, lines.At(err))
+		}
 		switch {
-		case err != nil:
-			return nil, nil, lines.At(err)
+		case fault != nil && r.isTable:
+			return nil, nil, fault
 		case len(r.Rows) > mostRows:
 			return nil, nil, lines.At(fmt.Errorf("the table is past the limit of %d rows", mostRows))
 		case skipped && len(warnings) < mostWarnings:
@@ -106,7 +126,7 @@ func ReadTable(in io.Reader, name string) (table *Table, warnings []string, err 
 	switch {
 	case lines.Err() != nil:
 		return nil, nil, lines.Err()
-	case r.header == nil:
+	case !r.isTable:
 		return nil, nil, fmt.Errorf("%s: %w", name, ErrNotTable)
 	case r.unended:
 		warnings = append(warnings, fmt.Sprintf("%s: the measuring was cut short: no line %q ends it", name, lastLine))
@@ -120,15 +140,17 @@ func (r *reader) read(line string) (skipped bool, err error) {
 		r.unended = bare == firstLine
 	case strings.HasPrefix(bare, "#"):
 		name, value, _ := strings.Cut(strings.TrimLeft(bare, "# "), ":")
-		if fact := facts[strings.ToLower(name)]; fact != nil {
-			err = fact(&r.Table, strings.TrimSpace(value))
-		}
+		err = r.readFact(strings.ToLower(strings.TrimSpace(name)), strings.TrimSpace(value))
 	case bare == "":
 	case r.readHeader(line):
+		r.isTable = r.isTable || slices.Contains(r.header, "ranks_per_node")
 		err = r.checkHeader()
-	case r.header != nil:
+	case r.header == nil:
+	case !r.isTable:
+		r.isTable = slices.ContainsFunc(r.separator.Split(line), func(cell string) bool { return isKind(cell) && kindOf(cell) != PingPong })
+	default:
 		cells := textin.TrimCells(r.separator.Split(line))
-		if _, isKind := patterns[Kind(strings.ToLower(cells[0]))]; len(cells) == 1 && !isKind {
+		if len(cells) == 1 && !isKind(cells[0]) {
 			return true, nil
 		}
 		err = r.readRow(cells)
@@ -136,15 +158,36 @@ func (r *reader) read(line string) (skipped bool, err error) {
 	return false, err
 }
 
+// readFact takes a name that it does not know for the start of a comment.
+func (r *reader) readFact(name, value string) error {
+	read := facts[name]
+	if read == nil {
+		return nil
+	}
+	if err := read(&r.Table, value); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	return nil
+}
+
 func (r *reader) readHeader(line string) bool {
 	for _, separator := range textin.Separators(line, ",;\t") {
 		names := textin.TrimCells(separator.Split(strings.ToLower(line)))
+		if separator == textin.Blanks && isSentence(names) {
+			break
+		}
 		if slices.Contains(names, "nodes") && (slices.Contains(names, "benchmark") || slices.Contains(names, "ranks_per_node")) {
 			r.header, r.separator = names, separator
 			return true
 		}
 	}
 	return false
+}
+
+// isSentence tells words such as "running the benchmark on 2 nodes" from a header.
+func isSentence(words []string) bool {
+	others := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return columns[word] != nil })
+	return 2*len(others) >= len(words)
 }
 
 func (r *reader) checkHeader() error {

@@ -27,8 +27,10 @@ func (f *fitter) check() []checkedRow {
 			checked = append(checked, checkedRow{rows[i], predicted})
 		}
 	}
-	replay(f.draft, slices.DeleteFunc(slices.Clone(f.table.Rows), f.hasSkew))
-	replay(f.draft.with(f.jitter()...), f.rows(f.hasSkew))
+	// The skew was timed on all the nodes, so only rows on as many have it.
+	all := slices.MaxFunc(f.table.Rows, func(a, b benchmark.Row) int { return a.Nodes - b.Nodes }).Nodes
+	replay(f.draft, f.rows(func(r benchmark.Row) bool { return r.Nodes < all }))
+	replay(f.draft.with(f.jitter()...), f.rows(func(r benchmark.Row) bool { return r.Nodes == all }))
 	return checked
 }
 

@@ -20,8 +20,3 @@ func (f *fitter) jitter() draft {
 	most := units.Factor(1 / medianDifference).Time(f.table.Skew)
 	return draft{sectionOf("From how far out of step ranks left a barrier.", "handshake-jitter "+formatTime(float64(most)))}
 }
-
-// hasSkew reports whether a row was timed on all the nodes, as the skew was.
-func (f *fitter) hasSkew(row benchmark.Row) bool {
-	return len(f.rows(func(r benchmark.Row) bool { return r.Nodes > row.Nodes })) == 0
-}

@@ -39,6 +39,9 @@ func (f *fitter) fitLink() error {
 	l := &linkFit{fitter: f, nodes: 2, ranksPerNode: 1, chunkSize: netrule.DefaultChunkSize, contention: network.SharedPorts}
 	if len(l.of(benchmark.PingPong)) == 0 {
 		l.nodes, l.ranksPerNode = 1, 2
+		if slices.ContainsFunc(f.table.Rows, func(r benchmark.Row) bool { return r.Nodes > 1 }) {
+			f.warnings = append(f.warnings, "the only ping-pong is within a node, so the model takes it for the network, and may be far too fast; add one on 2 nodes of 1 rank")
+		}
 	}
 	if err := l.fitAlone(); err != nil {
 		return err

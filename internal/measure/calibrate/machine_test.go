@@ -161,3 +161,20 @@ func TestInputsKeepEveryFactOfATable(t *testing.T) {
 		t.Errorf("got %+v and %v, want %+v", got, err, want)
 	}
 }
+
+func TestAPingPongWithinANodeIsNotQuietlyTakenForTheNetwork(t *testing.T) {
+	const local = "benchmark,nodes,ranks_per_node,bytes,seconds\npingpong,1,2,0,1e-6\npingpong,1,2,1000000,1e-3\n"
+	for text, warns := range map[string]bool{local: false, local + "allreduce,2,4,8,9e-6\n": true} {
+		table, _, err := benchmark.ReadTable(strings.NewReader(text), "t")
+		if err != nil {
+			t.Fatal(err)
+		}
+		fit, err := FitMachine(t.Context(), table)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(fit.Warnings(), "\n"); strings.Contains(got, "within a node") != warns {
+			t.Errorf("%q: the warnings are %q", text, got)
+		}
+	}
+}
