@@ -7,6 +7,7 @@ import (
 	"github.com/puppet-sim/puppet/des"
 	"github.com/puppet-sim/puppet/internal/analysis/noise"
 	"github.com/puppet-sim/puppet/internal/analysis/summary"
+	"github.com/puppet-sim/puppet/internal/logs/property"
 	"github.com/puppet-sim/puppet/internal/units"
 	"github.com/puppet-sim/puppet/model"
 	"github.com/puppet-sim/puppet/tracelog"
@@ -25,11 +26,15 @@ func unevennessOf(w work, ideal *des.Result) unevenness {
 	return unevenness{imbalance: w.floor - w.even, serialization: ideal.Time - w.floor}
 }
 
-// weighUnevenness sets a recording's noise aside, and finds imbalance that moves. The
-// times of any other log are taken as they are.
+// weighUnevenness sets a recording's noise aside, and finds imbalance that moves, which a
+// log generated from recordings has too. The times of any other log are taken as they are.
 func (e *Explanation) weighUnevenness(ctx context.Context, log *tracelog.Log, ideal *model.Machine, cores int) error {
 	u := &e.uneven
-	if *u = unevennessOf(e.work, e.unhindered); !noise.IsRecording(log) {
+	*u = unevennessOf(e.work, e.unhindered)
+	if log.Property(property.Extrapolated) != "" {
+		return u.findMoving(ctx, log, e.work)
+	}
+	if !noise.IsRecording(log) {
 		return nil
 	}
 	quietLog, err := noise.Quiet(ctx, log)
@@ -45,18 +50,10 @@ func (e *Explanation) weighUnevenness(ctx context.Context, log *tracelog.Log, id
 	u.recordings = noise.Recordings(log)
 	u.setAside(&u.serialization, quiet.serialization, most)
 	u.setAside(&u.imbalance, quiet.imbalance, most)
-	if e.work.crowded || e.work.threaded {
-		return nil
-	}
 	if u.recordings == 1 {
 		log = quietLog
 	}
-	s, err := measureSteps(ctx, log)
-	if err != nil {
-		return err
-	}
-	u.findMoving(s, e.work.mean)
-	return nil
+	return u.findMoving(ctx, log, e.work)
 }
 
 // setAside brings a loss down towards what it is without noise, until the noise is the most that it can be.
@@ -66,11 +63,19 @@ func (u *unevenness) setAside(loss *des.Time, quiet, most des.Time) {
 }
 
 // findMoving counts serialization as imbalance if uneven steps account for nearly all of it.
-func (u *unevenness) findMoving(s steps, meanCompute des.Time) {
+func (u *unevenness) findMoving(ctx context.Context, log *tracelog.Log, w work) error {
+	if w.crowded || w.threaded || u.serialization <= u.imbalance {
+		return nil
+	}
+	s, err := measureSteps(ctx, log)
+	if err != nil {
+		return err
+	}
 	const nearlyAll = 0.8
-	if u.serialization > u.imbalance && s.excess()*float64(meanCompute) >= float64(u.imbalance)+nearlyAll*float64(u.serialization) {
+	if s.excess()*float64(w.mean) >= float64(u.imbalance)+nearlyAll*float64(u.serialization) {
 		u.imbalance, u.serialization, u.steps = u.imbalance+u.serialization, 0, &s
 	}
+	return nil
 }
 
 // steps sum up the compute from one collective that holds up all ranks to the next.
@@ -88,7 +93,7 @@ func measureSteps(ctx context.Context, log *tracelog.Log) (s steps, err error) {
 			if err != nil {
 				return s, err
 			}
-			if compute = compute.Plus(e.Compute); !endsStep(e) {
+			if compute = compute.Plus(e.Compute); !endsStep(log, e) {
 				continue
 			}
 			if step == len(greatest) {
@@ -107,10 +112,11 @@ func measureSteps(ctx context.Context, log *tracelog.Log) (s steps, err error) {
 	return s, nil
 }
 
-func endsStep(e *tracelog.Entry) bool {
+func endsStep(log *tracelog.Log, e *tracelog.Entry) bool {
 	switch e.Call {
-	case tracelog.Barrier, tracelog.Allreduce, tracelog.Allgather, tracelog.Allgatherv, tracelog.Alltoall, tracelog.Alltoallv:
-		return e.Comm == tracelog.World && !e.Nonblocking
+	case tracelog.Barrier, tracelog.Allreduce, tracelog.Allgather, tracelog.Allgatherv, tracelog.Alltoall, tracelog.Alltoallv,
+		tracelog.ReduceScatter, tracelog.WinFence:
+		return !e.Nonblocking && (e.Comm == tracelog.World || len(log.Members(e.Comm)) == log.Header().Ranks)
 	}
 	return e.Call == tracelog.Finalize
 }

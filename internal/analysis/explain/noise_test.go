@@ -39,3 +39,20 @@ func TestTheProgramIsNotBlamedForNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestMovingImbalanceShowsAtAnyCallThatHoldsUpAllRanks(t *testing.T) {
+	const ranks = 8
+	const recorded, generated = "run 1\nhost test\n", "property extrapolated small\n"
+	for call, origin := range map[string]string{
+		"allreduce bytes=8 comm=5": recorded, "reduce_scatter bytes=8": recorded, "win_fence comm=5": recorded, "barrier": generated,
+	} {
+		log := program(ranks, func(rank int) string {
+			usual := "100us " + call + "\n"
+			return strings.Repeat(strings.Repeat(usual, rank)+"150us "+call+"\n"+strings.Repeat(usual, ranks-1-rank), 10)
+		})
+		e := analyze(t, log+origin+"comm 5 0-7\n", "network complete\nlink-speed 1ns 0")
+		if verdict := e.verdictText(); e.Cause != imbalance || !strings.Contains(verdict, "computes 41% longer") { // 150 against 106.25
+			t.Errorf("%s: got %s: %s", call, e.Cause, verdict)
+		}
+	}
+}

@@ -169,7 +169,7 @@ func (e *Explanation) blameSites(cause Cause) string {
 	case compute:
 		return leader(func(s *Site) float64 { return s.Critical.Compute.Seconds() }, "The longest compute comes before %s, with %s of the time.")
 	case inputOutput:
-		return leader(func(s *Site) float64 { return s.Critical.IO.Seconds() }, "The most of it comes at or before %s, with %s of the time.")
+		return leader(func(s *Site) float64 { return s.Critical.IO.Seconds() }, "The largest part of it comes at or before %s, with %s of the time.")
 	case latency, bandwidth, contention:
 		return leader(func(s *Site) float64 { return s.Critical.network().Seconds() }, "The costliest messages are those of %s, with %s of the time.")
 	case imbalance, serialization:
