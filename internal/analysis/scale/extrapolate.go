@@ -59,10 +59,17 @@ func (p *predictor) replayExcerpt(ctx context.Context, excerpt *pattern.Excerpt,
 		return Run{}, err
 	}
 	shorter, err := p.generateAndReplay(ctx, excerpt.Shorter, nil, false)
+	if err != nil {
+		return Run{}, err
+	}
 	run.Seconds = excerpt.Extend(shorter.Seconds, run.Seconds)
 	run.Messages = int64(math.Round(excerpt.Extend(float64(shorter.Messages), float64(run.Messages))))
-	run.Bytes = des.Bytes(math.Round(excerpt.Extend(float64(shorter.Bytes), float64(run.Bytes))))
-	return run, err
+	bytes := math.Round(excerpt.Extend(float64(shorter.Bytes), float64(run.Bytes)))
+	if bytes >= math.MaxInt64 {
+		return Run{}, pattern.Irregular(fmt.Sprintf("on %d ranks, the bytes sent would add up to more than the limit of 63 bits", run.Ranks))
+	}
+	run.Bytes = des.Bytes(bytes)
+	return run, nil
 }
 
 // tryExcerpt returns the factor by which an excerpt of some share of the run misses the whole, on

@@ -25,18 +25,22 @@ type SiteGrowth struct {
 // A Cost is a rank's mean time at a site, and its share of all the ranks' time.
 type Cost struct{ Seconds, Share float64 }
 
-// findGrowth compares the largest log with the largest generated run that is quick to
-// observe. Without one, it compares the smallest log with the largest.
+// findGrowth compares the largest log's ranks with the largest generated run that is quick
+// to observe. Without one, it compares the smallest log with the largest.
 func (p *predictor) findGrowth(ctx context.Context) error {
-	from, to := p.logs[0], p.largest()
-	if run := p.runToObserve(); run != nil {
-		generated, err := p.generate(ctx, run, nil)
-		if err != nil {
-			return err
+	logs := []*tracelog.Log{p.logs[0], p.largest()}
+	if larger := p.runToObserve(); larger != nil {
+		// Both are generated, since a generated log may spell a call otherwise than a recorded one.
+		for i, run := range []*pattern.Run{p.program.On(p.Recorded[len(p.Recorded)-1].Grid), larger} {
+			generated, err := p.generate(ctx, run, nil)
+			if err != nil {
+				return err
+			}
+			defer generated.Close()
+			logs[i] = generated
 		}
-		defer generated.Close()
-		from, to = to, generated
 	}
+	from, to := logs[0], logs[1]
 	before, err := p.costs(ctx, from)
 	if err != nil {
 		return err
@@ -63,7 +67,6 @@ func (p *predictor) runToObserve() *pattern.Run {
 	if p.Reason != "" || len(p.Ranks) == 0 {
 		return nil
 	}
-
 	for ranks := p.Ranks[len(p.Ranks)-1]; ranks > ranksOf(p.largest()); ranks /= 2 {
 		grid := p.program.Nearest(ranks)
 		if grid.Ranks() == ranksOf(p.largest()) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/puppet-sim/puppet/internal/analysis/noise"
 	"github.com/puppet-sim/puppet/internal/analysis/summary"
+	"github.com/puppet-sim/puppet/internal/base/suggest"
 	"github.com/puppet-sim/puppet/internal/units"
 )
 
@@ -58,13 +59,20 @@ func (c Check) describe(method Method) string {
 func (s *Study) runTable() [][]string {
 	rows := [][]string{{"ranks", "time", "range", "speedup", "efficiency", "method"}}
 	for _, r := range s.Runs() {
-		time, within := units.FormatSeconds(r.Seconds), ""
-		if r.Method != Recorded {
-			time, within = (&noise.Estimate{Time: units.Seconds(r.Seconds), Low: units.Seconds(r.Least), High: units.Seconds(r.Most)}).Rounded()
-		}
+		time, within := r.describeTime()
 		rows = append(rows, []string{strconv.Itoa(r.Ranks), time, within, fmt.Sprintf("%.1f", r.Speedup), summary.Percent(r.Efficiency), string(r.Method)})
 	}
 	return rows
+}
+
+func (r Run) describeTime() (time, within string) {
+	switch {
+	case r.Method == Recorded:
+		return units.FormatSeconds(r.Seconds), ""
+	case units.Seconds(r.Most) == units.Never: // longer than any replay
+		return units.FormatSeconds(r.Seconds), units.FormatSeconds(r.Least) + " to " + units.FormatSeconds(r.Most)
+	}
+	return (&noise.Estimate{Time: units.Seconds(r.Seconds), Low: units.Seconds(r.Least), High: units.Seconds(r.Most)}).Rounded()
 }
 
 // table returns the cells of the sites' table, its head first, or nil.
@@ -90,7 +98,7 @@ func (s *Study) WriteText(w io.Writer) error {
 	writeTable(&text, s.runTable())
 	text.WriteByte('\n')
 	for _, f := range s.findings() {
-		text.Row(f.Label, "%s", f.Text)
+		text.Row(f.Label, "%s", suggest.Printable(f.Text))
 	}
 	if rows := s.Growth.table(); rows != nil {
 		fmt.Fprintf(&text, "\n%s\n", growthHeading)
@@ -111,7 +119,7 @@ func writeTable(text *summary.Screen, rows [][]string) {
 	table := tabwriter.NewWriter(text, 0, 0, 3, ' ', tabwriter.AlignRight)
 	for _, row := range rows {
 		last := len(row) - 1
-		fmt.Fprintf(table, "%s\t   %s\n", strings.Join(row[:last], "\t"), strings.Join(strings.Fields(row[last]), " "))
+		fmt.Fprintf(table, "%s\t   %s\n", strings.Join(row[:last], "\t"), suggest.Printable(row[last]))
 	}
 	table.Flush()
 }

@@ -1,7 +1,6 @@
 package pattern
 
 import (
-	"math"
 	"slices"
 
 	"github.com/puppet-sim/puppet/tracelog"
@@ -81,9 +80,7 @@ func (w *rankWriter) pieces(s *plannedStep, donor *call) []tracelog.Bytes {
 	n, seenN := w.grid.length(along), seen.grid.length(along)
 	pieces := slices.Grow(w.list[:0], n)[:n]
 	w.list = pieces
-	scaled := func(position int) tracelog.Bytes {
-		return tracelog.Bytes(math.Round(float64(donor.piece(position)) * s.sizeFactor))
-	}
+	scaled := func(position int) tracelog.Bytes { return w.size(float64(donor.piece(position)) * s.sizeFactor) }
 	if s.receivers == nil {
 		own, seenOwn := w.grid.position(along, &w.me), seen.grid.position(along, w.donor)
 		for position := range pieces {
@@ -103,7 +100,7 @@ func (w *rankWriter) pieces(s *plannedStep, donor *call) []tracelog.Bytes {
 		if other == nobody {
 			continue
 		}
-		it, piece := w.grid.place(other), tracelog.Bytes(math.Round(s.size))
+		it, piece := w.grid.place(other), w.size(s.size)
 		if seenOther := r.of(seen.grid, w.donor); seenOther != nobody {
 			piece = scaled(seen.grid.position(along, &seen.places[seenOther]))
 		}

@@ -23,7 +23,7 @@ type transcript struct {
 type aside [expenseKinds][]tracelog.Time
 
 func (t *transcript) add(e *tracelog.Entry) {
-	t.owed += e.Compute
+	t.owed = t.owed.Plus(e.Compute)
 	switch {
 	case e.Call == tracelog.Blocked:
 		t.spend(blocked, e.Detail.Time)

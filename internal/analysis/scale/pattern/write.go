@@ -91,6 +91,23 @@ type rankWriter struct {
 	detail    tracelog.Detail
 	list      []tracelog.Bytes
 	finishing []tracelog.Request
+	err       error // set once a time or a size is too large for a log
+}
+
+func (w *rankWriter) time(picoseconds float64) tracelog.Time {
+	time := units.Picoseconds(picoseconds)
+	if time == units.Never {
+		w.err = irregular("on %d ranks, a single time would be past a log's limit of 106 days", w.Ranks())
+	}
+	return time
+}
+
+func (w *rankWriter) size(bytes float64) tracelog.Bytes {
+	if bytes >= float64(units.Unlimited) {
+		w.err = irregular("on %d ranks, a single size would be past a log's limit of 63 bits", w.Ranks())
+		return 0
+	}
+	return tracelog.Bytes(math.Round(bytes))
 }
 
 func (w *rankWriter) writeRank(rank int) error {
@@ -118,6 +135,7 @@ func (w *rankWriter) writeStep(s *plannedStep) error {
 	beside := false
 	for n := 1; n < len(s.scalings); n++ {
 		if e := w.aside(w.quantities.expenses[n], s.scalings[n]); e != nil {
+			e.Site = s.sample.site
 			if err := w.write(e); err != nil {
 				return err
 			}
@@ -130,7 +148,7 @@ func (w *rankWriter) writeStep(s *plannedStep) error {
 		}
 	}
 	if beside {
-		return w.write(&tracelog.Entry{Call: tracelog.Wait, Requests: []tracelog.Request{w.requests}})
+		return w.write(&tracelog.Entry{Call: tracelog.Wait, Requests: []tracelog.Request{w.requests}, Site: s.sample.site})
 	}
 	return nil
 }
@@ -147,13 +165,13 @@ func (w *rankWriter) aside(e *expense, s scaling) *tracelog.Entry {
 	times := w.largest.call(s.step, w.donor.rank).aside[e.kind]
 	switch e.kind {
 	case blocked:
-		w.entry.Call, w.detail.Time = tracelog.Blocked, units.Picoseconds(factor*spent)
+		w.entry.Call, w.detail.Time = tracelog.Blocked, w.time(factor*spent)
 		return &w.entry
 	case workingBeside:
 		w.entry.Nonblocking, w.entry.Request = true, w.requests
 	}
 	for _, cpu := range times {
-		w.detail.CPU = append(w.detail.CPU, units.Picoseconds(factor*float64(cpu)))
+		w.detail.CPU = append(w.detail.CPU, w.time(factor*float64(cpu)))
 	}
 	return &w.entry
 }
@@ -161,9 +179,9 @@ func (w *rankWriter) aside(e *expense, s scaling) *tracelog.Entry {
 // write gives an entry the compute that is owed. Whole nanoseconds make the smallest log, and
 // what rounding drops goes to the next entry.
 func (w *rankWriter) write(e *tracelog.Entry) error {
-	e.Compute = units.Picoseconds(max(w.owed, 0)) / units.Nanosecond * units.Nanosecond
+	e.Compute = w.time(max(w.owed, 0)) / units.Nanosecond * units.Nanosecond
 	w.owed -= float64(e.Compute)
-	return w.log.Write(tracelog.Rank(w.me.rank), e)
+	return cmp.Or(w.err, w.log.Write(tracelog.Rank(w.me.rank), e))
 }
 
 // fill makes the rank's entry for a step, unless it has none.
@@ -218,10 +236,10 @@ func (w *rankWriter) fillAmount(s *plannedStep) {
 	case len(donor.pieces) > 0:
 		e.Pieces = w.pieces(s, donor)
 	case e.Call == tracelog.FileIO:
-		w.detail, e.Detail = tracelog.Detail{Time: units.Picoseconds(amount)}, &w.detail
+		w.detail, e.Detail = tracelog.Detail{Time: w.time(amount)}, &w.detail
 	case donor.lock != nil:
 		e.Detail = donor.lock
 	default:
-		e.Bytes = tracelog.Bytes(math.Round(amount))
+		e.Bytes = w.size(amount)
 	}
 }
