@@ -31,9 +31,9 @@ func outwardBytes(e *tracelog.Entry) Bytes {
 }
 
 func (w *windows) access(s *stream, e *tracelog.Entry, o *origin) (finished *request) {
-	r := o.route(e.To)
+	r, call := o.route(e.To), w.errands.tracer.placeOf(s.rank)
 	a := &access{
-		errands: w.errands, outward: parcel{r.envelope, outwardBytes(e), true},
+		errands: w.errands, outward: parcel{r.envelope, outwardBytes(e), true, call},
 		whenLocal: [...]*countdown{o.local.join(), r.local.join()}, whenRemote: [...]*countdown{o.remote.join(), r.remote.join()},
 	}
 	if e.Bytes > w.channel.EagerLimit {
@@ -41,9 +41,9 @@ func (w *windows) access(s *stream, e *tracelog.Entry, o *origin) (finished *req
 	}
 	switch {
 	case e.Call == tracelog.Get, e.Call == tracelog.GetAccumulate:
-		a.reply, a.local = &parcel{envelope: r.reversed(), bytes: e.Bytes}, onReply
+		a.reply, a.local = &parcel{envelope: r.reversed(), bytes: e.Bytes, cause: call}, onReply
 	case !o.active:
-		a.reply = &parcel{envelope: r.reversed()}
+		a.reply = &parcel{envelope: r.reversed(), cause: call}
 	}
 	finished = completedAtOnce
 	if e.Nonblocking {

@@ -17,7 +17,8 @@ type errand struct {
 type parcel struct {
 	envelope
 	bytes Bytes
-	paid  bool // a stream has paid the overhead of sending it
+	paid  bool   // a stream has paid the overhead of sending it
+	cause *place // the call that it counts towards on a path, if not the one that its sender is in
 }
 
 // errands starts errands, and is their program.
@@ -63,9 +64,11 @@ func (x *errands) begin(t *task) bool {
 		}
 	}
 	if p := e.parcel; p != nil {
+		own := x.tracer.swap(p.from, p.cause)
 		x.tracer.mark(t, PayingOverhead)
 		x.requests.await(t, x.transport.receive(t, p.envelope))
 		x.transport.send(t, p.envelope, p.bytes, sendMode{rendezvous: x.needsGoAhead(p)})
+		x.tracer.swap(p.from, own)
 		t.rank = p.to
 	} else {
 		x.tracer.mark(t, Computing)

@@ -59,6 +59,14 @@ func (x *tracer) placeOf(r Rank) *place {
 	return x.places[r]
 }
 
+// swap puts a rank in another place, unless that is nil, and returns where it was.
+func (x *tracer) swap(r Rank, p *place) (was *place) {
+	if p != nil {
+		was, x.places[r] = x.places[r], p
+	}
+	return was
+}
+
 // countStart counts a call, and the compute before it.
 func (x *tracer) countStart(e *tracelog.Entry, compute Time) {
 	if x == nil {

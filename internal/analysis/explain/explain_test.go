@@ -207,3 +207,11 @@ func TestIOAndThreadsWorkedByHand(t *testing.T) {
 		t.Errorf("got %v, and %q", d.Waiting, e.Caveat())
 	}
 }
+
+func TestFetchedDataCountsTowardsTheGet(t *testing.T) {
+	log := testenv.TextLog("0 win_lock to=1 comm=5; 0 get to=1 bytes=1000000 comm=5 site=1; 0 win_unlock to=1 comm=5; 0 barrier site=2", "0 barrier site=2")
+	e := analyze(t, log+"comm 5 0-1\nsite 1 function=fetch\nsite 2 function=idle\n", plainModel)
+	if got := e.greatest(1, criticalAt)[0]; got.Place.Function != "fetch" || got.Critical.Bandwidth != 1000*us {
+		t.Errorf("got %+v, want the get with 1 ms of bandwidth", got)
+	}
+}
