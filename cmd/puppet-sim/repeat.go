@@ -16,6 +16,10 @@ const mostRepeats = 100
 
 // recordRepeatedly returns one log of some recordings, which knows its noise.
 func recordRepeatedly(ctx context.Context, console *cli.Console, options record.Options, repeats int) (log *tracelog.Log, err error) {
+	if repeats == 1 {
+		options.Refine = assessed
+		return record.Run(ctx, options)
+	}
 	var recordings []*tracelog.Log
 	defer func() {
 		for _, recording := range recordings {
@@ -26,9 +30,7 @@ func recordRepeatedly(ctx context.Context, console *cli.Console, options record.
 	}()
 	rewind := rewinder(options.Stdin)
 	for i := range repeats {
-		if repeats > 1 {
-			fmt.Fprintf(console.Err, "Recording %d of %d\n", i+1, repeats)
-		}
+		fmt.Fprintf(console.Err, "Recording %d of %d\n", i+1, repeats)
 		recording, err := record.Run(ctx, options)
 		if err != nil && i > 0 {
 			return nil, rescue(ctx, console, recordings[0], fmt.Errorf("recording %d of %d: %w", i+1, repeats, err))
@@ -39,15 +41,23 @@ func recordRepeatedly(ctx context.Context, console *cli.Console, options record.
 		recordings, options.Warn = append(recordings, recording), nil // once is enough
 		rewind()
 	}
-	if repeats > 1 {
-		log, err = noise.Merge(ctx, recordings)
-	} else if log, err = noise.Assess(ctx, recordings[0]); err != nil && ctx.Err() == nil {
-		return recordings[0], nil // it is still to be saved, and its prediction will show the fault
-	}
-	if err != nil {
+	if log, err = noise.Merge(ctx, recordings); err != nil {
 		return nil, rescue(ctx, console, recordings[0], err)
 	}
 	return log, nil
+}
+
+// assessed gives a recording the estimate of its noise. One that cannot be replayed is
+// still to be saved, and its prediction will show the fault.
+func assessed(ctx context.Context, recording *tracelog.Log) *tracelog.Log {
+	log, err := noise.Assess(ctx, recording)
+	if err != nil {
+		return recording
+	}
+	if log != recording {
+		recording.Close()
+	}
+	return log
 }
 
 // rewinder returns a function that lets the next run read the same input. A pipe or

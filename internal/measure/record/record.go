@@ -23,6 +23,10 @@ type Options struct {
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 	Warn           func(string) // may be nil
+
+	// Refine, if set, turns the log into the one to return, and closes what it does not return.
+	// It may start while the command shuts down, and is called again if the log then changes.
+	Refine func(context.Context, *tracelog.Log) *tracelog.Log
 }
 
 // Run runs the command and returns its log, which the caller closes. If the
@@ -43,7 +47,7 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 		env = append(env, "PUPPET_RANKS="+strconv.Itoa(options.Ranks))
 	}
 	preload := startPreload(ctx, dir)
-	reader := newHeadStart(ctx, dir, readLog)
+	reader := newHeadStart(ctx, dir, options.readLog)
 	defer reader.close()
 	failure := execute(ctx, options, dir.marker(), append(env, preload.env...))
 	obstacle := preload.stop()
@@ -75,7 +79,7 @@ func Run(ctx context.Context, options Options) (*tracelog.Log, error) {
 }
 
 // readLog also names the sites, while the program's files are at hand.
-func readLog(ctx context.Context, paths []string) (*tracelog.Log, error) {
+func (o Options) readLog(ctx context.Context, paths []string) (*tracelog.Log, error) {
 	log, err := tracelog.Open(ctx, paths...)
 	if err != nil {
 		return nil, fmt.Errorf("reading the recording: %w", err)
@@ -84,5 +88,8 @@ func readLog(ctx context.Context, paths []string) (*tracelog.Log, error) {
 	if resolved != log {
 		log.Close()
 	}
-	return resolved, err
+	if err != nil || o.Refine == nil {
+		return resolved, err
+	}
+	return o.Refine(ctx, resolved), nil
 }

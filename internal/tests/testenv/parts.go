@@ -22,8 +22,9 @@ func MPIEnvironment() map[string]string {
 		"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 		"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
 		"OMPI_MCA_mtl": "^psm,psm2,ofi", "OMPI_MCA_odls_base_sigkill_timeout": "0", // these save waiting
-		"MPIEXEC_TIMEOUT": "300",
-		"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
+		"PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe", // Open MPI 5
+		"MPIEXEC_TIMEOUT":                       "300",
+		"OMP_NUM_THREADS":                       "1", "OPENBLAS_NUM_THREADS": "1",
 	}
 }
 
