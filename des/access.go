@@ -32,6 +32,9 @@ func outwardBytes(e *tracelog.Entry) Bytes {
 
 func (w *windows) access(s *stream, e *tracelog.Entry, o *origin) (finished *request) {
 	r, call := o.route(e.To), w.errands.tracer.placeOf(s.rank)
+	if !r.isStarted && len(r.held) == 0 && o.lockedAll == 0 {
+		o.unfenced++
+	}
 	a := &access{
 		errands: w.errands, outward: parcel{r.envelope, outwardBytes(e), true, call},
 		whenLocal: [...]*countdown{o.local.join(), r.local.join()}, whenRemote: [...]*countdown{o.remote.join(), r.remote.join()},

@@ -65,7 +65,7 @@ func recordAgenda(b *testing.B, log *tracelog.Log, option string) (stream agenda
 	if err != nil {
 		b.Fatal(err)
 	}
-	r := newReplay(b.Context(), log, placed, Options{}, false)
+	r := newReplay(b.Context(), log, placed, Options{}, approach{})
 	order := &r.workers[0].byTime
 	order.tap = func(key queue.Key) { stream = append(stream, agendaPush{key, order.agenda.Len()}) }
 	if err := r.run(); err != nil {

@@ -43,7 +43,7 @@ func checkMessagesHeld(t *testing.T, sharing string, threadCounts ...int) {
 			t.Fatal(err)
 		}
 		for _, threads := range threadCounts {
-			r := newReplay(t.Context(), log, placed, Options{Threads: threads}, false)
+			r := newReplay(t.Context(), log, placed, Options{Threads: threads}, approach{})
 			if err := r.run(); err != nil {
 				t.Fatal(err)
 			}

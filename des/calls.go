@@ -26,6 +26,7 @@ func newCalls(r *replay, w *worker, paths *tracer, events *timeline) calls {
 			status: &w.status, tally: &w.tally, communicators: r.communicators.newCache(), channel: w.channels.pointToPoint(),
 			requests: &w.requests, transport: &w.transport, collectives: &w.collectives, tracer: paths, timeline: events,
 			placement: r.placement, neighbors: &w.neighbors, windows: &w.windows, threads: &w.threads, order: r.order,
+			passesTests: r.passesTests,
 		},
 		entries: &w.entries, roster: &w.roster, scheduler: w.scheduler, runner: &w.runner, backlog: &w.backlog,
 		hasFastPath: !r.keepsEntries(),

@@ -71,6 +71,10 @@ func (x *collectives) start(s *stream, e *tracelog.Entry, comm *communicator, ro
 	if routine == collective.Barrier {
 		call.bytes = x.placement.BarrierSize
 	}
+	place, _ := comm.memberOf(s.rank)
+	if call.isGatherFromOthers() {
+		call.bytes = comm.othersPiece(place, x.ahead)
+	}
 	signature := call.signature(x.mirrors.membersOf(comm))
 	call.plan = x.placement.Plan(signature)
 	if factors := x.channels.byRoutine[routine].Factors; len(factors) > 0 {
@@ -83,7 +87,6 @@ func (x *collectives) start(s *stream, e *tracelog.Entry, comm *communicator, ro
 	if mirrored || !x.observed && x.canExchange(&call) {
 		entrant = &exchanger{joined: s.clock, finished: finished}
 	}
-	place, _ := comm.memberOf(s.rank)
 	op, isLast, err := comm.join(place, &call, entrant, x.ahead)
 	switch {
 	case err != nil:

@@ -10,7 +10,7 @@ import (
 // fence stops the stream until its accesses are complete, and is then a barrier.
 func (w *windows) fence(s *stream, e *tracelog.Entry, o *origin) *request {
 	if s.detail.drained {
-		s.detail.drained, o.active = false, true
+		s.detail.drained, o.active, o.unfenced = false, true, 0
 		return w.collectives.start(s, e, o.window, collective.Barrier)
 	}
 	polled := w.runner.progress
@@ -28,7 +28,12 @@ func (w *windows) fence(s *stream, e *tracelog.Entry, o *origin) *request {
 	return nil
 }
 
-func (p *epoch) open(peers []Rank) { p.isOpen, p.peers = true, append(p.peers[:0], peers...) }
+func (w *windows) open(s *stream, e *tracelog.Entry, p *epoch, peers []Rank, closer tracelog.Call) {
+	if p.isOpen {
+		w.status.failAt(s, "%v follows another on window %d, with no %v between them", e.Call, e.Comm, closer)
+	}
+	p.isOpen, p.peers = true, append(p.peers[:0], peers...)
+}
 
 // close returns the peers of the epoch that a call ends.
 func (w *windows) close(s *stream, e *tracelog.Entry, p *epoch, opener tracelog.Call) []Rank {
@@ -46,7 +51,7 @@ func (w *windows) failUnopened(s *stream, e *tracelog.Entry, opener tracelog.Cal
 }
 
 func (w *windows) post(s *stream, e *tracelog.Entry, o *origin) *request {
-	o.exposed.open(e.Detail.Sources)
+	w.open(s, e, &o.exposed, e.Detail.Sources, tracelog.WinWait)
 	if e.Detail.NoCheck {
 		return completedAtOnce
 	}
@@ -59,12 +64,13 @@ func (w *windows) post(s *stream, e *tracelog.Entry, o *origin) *request {
 
 func (w *windows) start(s *stream, e *tracelog.Entry, o *origin) *request {
 	o.active = true
-	o.started.open(e.Detail.Targets)
-	if e.Detail.NoCheck {
-		return completedAtOnce
-	}
+	w.open(s, e, &o.started, e.Detail.Targets, tracelog.WinComplete)
 	for _, target := range e.Detail.Targets {
-		w.requests.await(&s.task, o.route(target).posts.take(w.requests, s, onWindow))
+		r := o.route(target)
+		r.isStarted = true
+		if !e.Detail.NoCheck {
+			w.requests.await(&s.task, r.posts.take(w.requests, s, onWindow))
+		}
 	}
 	return completedAtOnce
 }
@@ -73,6 +79,7 @@ func (w *windows) complete(s *stream, e *tracelog.Entry, o *origin) *request {
 	o.active = false
 	for _, target := range w.close(s, e, &o.started, tracelog.WinStart) {
 		r, noticeAndData := o.route(target), &countdown{pending: 2}
+		r.isStarted = false
 		noticeAndData.whenOver(s.clock, func(at moment) { r.completions.give(w.requests, at) })
 		r.remote.whenOver(s.clock, noticeAndData.end)
 		r.local.whenOver(s.clock, func(at moment) { w.errands.deliver(parcel{envelope: r.envelope}, at, noticeAndData.end) })

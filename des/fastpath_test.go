@@ -23,7 +23,7 @@ func BenchmarkFastPath(b *testing.B) {
 	for _, fast := range []bool{true, false} {
 		b.Run(fmt.Sprint("fast=", fast), func(b *testing.B) {
 			for b.Loop() {
-				r := newReplay(b.Context(), log, placed, Options{Threads: 1}, false)
+				r := newReplay(b.Context(), log, placed, Options{Threads: 1}, approach{})
 				r.workers[0].calls.hasFastPath = fast
 				if err := r.run(); err != nil {
 					b.Fatal(err)

@@ -115,3 +115,20 @@ func TestReadingAheadHidesNoFault(t *testing.T) {
 		}
 	}
 }
+
+// That is how a gather on an intercommunicator is logged.
+func TestTheRootOfAGatherNeedsNoPiece(t *testing.T) {
+	const piece, none = "0 gather root=1 bytes=1000; 0 gather root=0 bytes=8;", "0 gather root=1 bytes=0; 0 gather root=0 bytes=8;"
+	for _, line := range []string{"library openmpi-4", "library mpich-4", "algorithm linear-sync above 100 for MPI_Gather", "factor 8:1 1000:2 for MPI_Gather"} {
+		for _, late := range []string{"", "0 recv from=1;"} { // the root joins last, or first
+			rank := func(calls string) string { return late + calls + calls }
+			root := func(calls string) string {
+				return "0 isend to=0 bytes=0 req=1; 0 isend to=2 bytes=0 req=2;" + calls + calls
+			}
+			got, want := predict(t, logOf(t, rank(piece), root(none), rank(piece)), line), predict(t, logOf(t, rank(piece), root(piece), rank(piece)), line)
+			if exits(got) != exits(want) || got.Bytes != want.Bytes {
+				t.Errorf("%s: exits %s after %v, want %s after %v", line, exits(got), got.Bytes, exits(want), want.Bytes)
+			}
+		}
+	}
+}

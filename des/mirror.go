@@ -134,7 +134,7 @@ func (x *collectives) replayMirrored(kind mirrored) (*reflection, error) {
 		return nil, err
 	}
 	defer log.Close()
-	r := newReplay(x.ctx, log, x.placement.OnTwoProcessors(kind.each), Options{Threads: 1, CriticalPath: x.tracer != nil}, false)
+	r := newReplay(x.ctx, log, x.placement.OnTwoProcessors(kind.each), Options{Threads: 1, CriticalPath: x.tracer != nil}, approach{})
 	r.workers[0].collectives.mirrors.within = collective.NewMirror(kind.members, kind.each)
 	if err := r.run(); err != nil {
 		return nil, err

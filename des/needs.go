@@ -14,7 +14,7 @@ type need struct {
 	peer Rank
 	verb string // with a place for the peer
 	traffic
-	ofThread string // instead of those, what it needs of another thread of its own rank
+	other string // instead of those, a need that names no rank
 }
 
 const toSend = "a message from rank %d"
@@ -25,22 +25,24 @@ type needs struct {
 	diagnosis
 	byStream map[*stream]need
 	byRank   map[Rank]need
+	hasLock  bool // some stream needs one
 }
 
 func findNeeds(d diagnosis) *needs {
-	all := &needs{d, map[*stream]need{}, map[Rank]need{}}
+	all := &needs{diagnosis: d, byStream: map[*stream]need{}, byRank: map[Rank]need{}}
 	all.addMessages()
 	all.addCollectives()
 	all.addNotices()
 	all.addSignals()
 	all.addLocks()
+	all.addProgress()
 	return all
 }
 
 func (all *needs) compare(a, b need) int {
 	distance := func(n need) int {
 		switch {
-		case n.ofThread != "":
+		case n.other != "":
 			return 2
 		case all.finished(n.peer):
 			return 1
@@ -126,13 +128,13 @@ func (all *needs) addSignals() {
 			if s, forked := r.team.streams[a.thread]; forked && s == nil {
 				text += " and finished"
 			}
-			all.addTo(all.roster.streamOf(a.request.waiter), need{ofThread: text})
+			all.addTo(all.roster.streamOf(a.request.waiter), need{other: text})
 		}
 	}
 }
 
-// addLocks comes last. A stream that is stuck with no other need waits for a lock,
-// or for an access that does.
+// addLocks takes a stream that is stuck with no need so far to wait for a lock, or for
+// an access that does, if its rank has asked for one.
 func (all *needs) addLocks() {
 	explained := maps.Clone(all.byStream)
 	for id, l := range all.windows.locks.all {
@@ -144,8 +146,21 @@ func (all *needs) addLocks() {
 		for _, c := range l.waiting {
 			for _, s := range all.roster.rank(c.from).streams() {
 				if _, ok := explained[s]; !ok && s.lastCall != tracelog.Finalize {
+					all.hasLock = true
 					all.addTo(s, need{peer: holder.from, verb: verb, traffic: all.communicators.trafficOf(c.envelope)})
 				}
+			}
+		}
+	}
+}
+
+// addProgress comes last. What is left is held up by a library that acts only in
+// calls, on a rank whose threads are all stuck outside them.
+func (all *needs) addProgress() {
+	for _, r := range all.roster.ranks {
+		for _, s := range r.streams() {
+			if _, ok := all.byStream[s]; !ok && s.lastCall != tracelog.Finalize {
+				all.addTo(s, need{other: "an answer from a rank that is in no MPI call, as the model's 'progress' requires"})
 			}
 		}
 	}

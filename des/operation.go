@@ -50,6 +50,25 @@ func (a *collectiveCall) signature(members int) collective.Signature {
 	return collective.Signature{Routine: a.routine, Members: members, Varying: varying, Nonblocking: a.nonblocking, Bytes: a.bytes, Pieces: a.pieces}
 }
 
+// isGatherFromOthers tells a root that has no piece of its own, as on an
+// intercommunicator. It must still choose its algorithm as the others do.
+func (a *collectiveCall) isGatherFromOthers() bool {
+	return a.call == tracelog.Gather && a.rank == a.root && a.bytes == 0 && len(a.pieces) == 0
+}
+
+// othersPiece returns the size that another member gives in the gather that one is about to join.
+func (c *communicator) othersPiece(member int, ahead *lookahead.Finder) Bytes {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.open) > 0 {
+		if op := c.open[c.joined[member]]; op != nil {
+			return op.first.bytes
+		}
+	}
+	piece, _, _ := ahead.Sizes(c.rankOf((member+1)%c.size), lookahead.Series{Comm: c.id, Call: tracelog.Gather}, c.made[tracelog.Gather])
+	return piece
+}
+
 // spareOperations is shared because the worker that ends one is seldom the one that began it.
 var spareOperations = sync.Pool{New: func() any {
 	op := new(operation)

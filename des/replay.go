@@ -22,6 +22,7 @@ type replay struct {
 	log       *tracelog.Log
 	placement *placement.Placement
 	options   Options
+	approach
 
 	seating       *seating
 	communicators *communicators
@@ -33,14 +34,20 @@ type replay struct {
 	workers      []*worker
 }
 
-func newReplay(ctx context.Context, log *tracelog.Log, placed *placement.Placement, options Options, inTimeOrder bool) *replay {
+// An approach is what earlier tries have shown that a replay needs.
+type approach struct {
+	inTimeOrder bool
+	passesTests bool // see [rules.passTest]
+}
+
+func newReplay(ctx context.Context, log *tracelog.Log, placed *placement.Placement, options Options, how approach) *replay {
 	ranks := log.Header().Ranks
 	r := &replay{
-		ctx: ctx, log: log, placement: placed, options: options,
+		ctx: ctx, log: log, placement: placed, options: options, approach: how,
 		seating: newSeating(placed, ranks), communicators: newCommunicators(log), ahead: lookahead.New(log), outcomes: make([]RankResult, ranks),
 	}
 	r.order = timeOrder
-	if !inTimeOrder {
+	if !how.inTimeOrder {
 		r.order = r.quickestOrder()
 	}
 
@@ -130,5 +137,5 @@ func (r *replay) run() error {
 	if w.collectives.floods.unjoined > 0 {
 		return errNeedsTimeOrder // a flood does not say who waits for whom
 	}
-	return diagnosis{r.log.Name(), &w.roster, &w.transport, &w.windows, r.communicators}.deadlock()
+	return diagnosis{r.log, &w.roster, &w.transport, &w.windows, r.communicators}.deadlock()
 }

@@ -20,7 +20,7 @@ type request struct {
 	lacks     parts
 	cause     waitCause
 	abandoned bool // nobody will wait for it
-	kind      receiveKind
+	kind      requestKind
 	thread    tracelog.Thread // that posted a receive
 }
 
@@ -35,12 +35,13 @@ const (
 	allParts = itsSend | itsReceive | itsTime
 )
 
-// A receiveKind says what a receive without a message record stands for.
-type receiveKind uint8
+// A requestKind says what a request without a message record stands for, where that matters.
+type requestKind uint8
 
 const (
-	bare   receiveKind = 1 + iota // a message that costs its channel's overhead
-	inflow                        // all that one member of a flood receives
+	bare      requestKind = 1 + iota // a message that costs its channel's overhead
+	inflow                           // all that one member of a flood receives
+	largeSend                        // a send that waits only because it is above the eager limit
 )
 
 type waitCause uint8

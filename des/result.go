@@ -121,6 +121,7 @@ type tally struct {
 	messages        int64
 	bytes           Bytes
 	timingDependent int64
+	passedTests     int64
 	waiting         [waitCauses]Total
 	io, overlap     map[Rank]Time
 	queued          Total // for a core, by the ranks that have a team
@@ -169,7 +170,7 @@ func (r *replay) result() (*Result, error) {
 	if result.Bytes == units.Unlimited {
 		return nil, fmt.Errorf("%s: the bytes sent add up to more than the limit of 63 bits", r.log.Name())
 	}
-	result.Warnings = slices.Concat(result.Warnings, r.overloadWarnings(result.Time), r.mirrorWarnings())
+	result.Warnings = slices.Concat(result.Warnings, r.overloadWarnings(result.Time), r.mirrorWarnings(), r.passedTestWarnings())
 	return result, nil
 }
 

@@ -22,6 +22,7 @@ type rules struct {
 	timeline      *timeline
 	placement     *placement.Placement
 	order         order
+	passesTests   bool
 }
 
 // A rule does what a call does at once. It returns the request that the blocking
@@ -177,7 +178,11 @@ func (x *rules) wait(s *stream, e *tracelog.Entry, _ *communicator) *request {
 		if found == nil {
 			found = x.takeRequest(s, id)
 		}
-		if found != completedAtOnce {
+		switch {
+		case found == completedAtOnce:
+		case x.passesTests && e.Any && found.kind == largeSend:
+			x.passTest(found, requestName{s.rank, id})
+		default:
 			x.requests.await(&s.task, found)
 		}
 	}
@@ -187,6 +192,7 @@ func (x *rules) wait(s *stream, e *tracelog.Entry, _ *communicator) *request {
 func (x *rules) free(s *stream, e *tracelog.Entry, _ *communicator) *request {
 	for _, id := range e.Requests {
 		if found := x.takeRequest(s, id); found != completedAtOnce {
+			x.timeline.withdraw(found, requestName{s.rank, id})
 			x.requests.abandon(found)
 		}
 	}

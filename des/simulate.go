@@ -53,13 +53,41 @@ func simulate(ctx context.Context, log *tracelog.Log, machine *model.Machine, op
 	if err != nil {
 		return nil, err
 	}
-	for inTimeOrder := false; ; {
-		r := newReplay(ctx, log, placed, options, inTimeOrder)
+	if len(options.Observers) > 0 {
+		return observe(ctx, log, placed, options)
+	}
+	result, err := replayUntilSettled(ctx, log, placed, options, approach{})
+	if hasStuckLargeSend(err) && testsLargeSends(ctx, log, placed) {
+		return replayUntilSettled(ctx, log, placed, options, approach{passesTests: true})
+	}
+	return result, err
+}
+
+// observe rehearses a log that may deadlock at a test, since observers can be told a
+// timeline only once.
+func observe(ctx context.Context, log *tracelog.Log, placed *placement.Placement, options Options) (*Result, error) {
+	var how approach
+	if testsLargeSends(ctx, log, placed) {
+		_, err := replayUntilSettled(ctx, log, placed, Options{Threads: options.Threads}, how)
+		how.passesTests = hasStuckLargeSend(err)
+	}
+	return replayUntilSettled(ctx, log, placed, options, how)
+}
+
+func hasStuckLargeSend(err error) bool {
+	deadlock, ok := errors.AsType[*DeadlockError](err)
+	return ok && deadlock.hasRendezvous
+}
+
+// replayUntilSettled starts again for as long as the way of scheduling is at fault.
+func replayUntilSettled(ctx context.Context, log *tracelog.Log, placed *placement.Placement, options Options, how approach) (*Result, error) {
+	for {
+		r := newReplay(ctx, log, placed, options, how)
 		switch err := r.run(); {
 		case err == nil:
 			return r.result()
 		case errors.Is(err, errNeedsTimeOrder):
-			inTimeOrder = true
+			how.inTimeOrder = true
 		case ctx.Err() != nil:
 			return nil, err
 		case len(r.workers) > 1:

@@ -6,7 +6,7 @@ import (
 )
 
 // A timeline tells the observers each event when its time comes. It is nil when
-// nobody observes, and then call, work, message, named and completed do nothing.
+// nobody observes, and then the methods that tell it something do nothing.
 type timeline struct {
 	observers     []Observer
 	now           *Time
@@ -19,6 +19,13 @@ type timeline struct {
 	event  Event // spares an allocation for each
 	sent   int64
 	names  map[*request]requestName // of open non-blocking calls
+	// withdrawn counts the completions in the future whose requests have been given up.
+	withdrawn map[completionKey]int
+}
+
+type completionKey struct {
+	requestName
+	at Time
 }
 
 type requestName struct {
@@ -27,7 +34,9 @@ type requestName struct {
 }
 
 func newTimeline(observers []Observer, now *Time, comms *communicators, s *status) *timeline {
-	return &timeline{observers: observers, now: now, communicators: comms, status: s, names: map[*request]requestName{}}
+	return &timeline{
+		observers: observers, now: now, communicators: comms, status: s, names: map[*request]requestName{}, withdrawn: map[completionKey]int{},
+	}
 }
 
 func (l *timeline) call(kind EventKind, s *stream, e *tracelog.Entry) {
@@ -54,6 +63,25 @@ func (l *timeline) named(r *request, name requestName) {
 func (l *timeline) completed(r *request) {
 	if l != nil {
 		l.addCompletion(r)
+	}
+}
+
+// withdraw keeps back the completion of a request that is being given up, since its
+// number may be used again first. It returns false if that has been told already.
+func (l *timeline) withdraw(r *request, name requestName) bool {
+	if l == nil || r.lacks == 0 && r.done.at <= *l.now {
+		return false
+	}
+	if r.lacks == 0 {
+		l.withdrawn[completionKey{name, r.done.at}]++
+	}
+	return true
+}
+
+// cutShort tells of a request that is being given up as if it completed now.
+func (l *timeline) cutShort(r *request, name requestName) {
+	if l.withdraw(r, name) {
+		l.add(Event{Kind: RequestCompleted, Time: *l.now, Rank: name.rank, Request: name.id})
 	}
 }
 
@@ -129,6 +157,18 @@ func (l *timeline) nextEvent() (Time, bool) {
 func (l *timeline) advance(now Time) {
 	for at, ok := l.nextEvent(); ok && at == now; at, ok = l.nextEvent() {
 		_, event, _ := l.future.Pop()
-		l.add(event)
+		if event.Kind != RequestCompleted || !l.takeWithdrawal(completionKey{requestName{event.Rank, event.Request}, now}) {
+			l.add(event)
+		}
 	}
+}
+
+func (l *timeline) takeWithdrawal(key completionKey) bool {
+	count := l.withdrawn[key]
+	if count > 1 {
+		l.withdrawn[key]--
+	} else {
+		delete(l.withdrawn, key)
+	}
+	return count > 0
 }

@@ -166,18 +166,23 @@ func TestFaultsNameWindowsThreadsAndNotes(t *testing.T) {
 		"(win_fence), waits for rank 1 to join":                                                             {fence, ""},
 		"the cycle of 2 comes first\n  rank 0, entry 1 (win_lock), waits for rank 1 to give back the lock of rank 1": {
 			lock + "0 send to=1 bytes=0", exclusive + "0 recv from=0"},
-		"(win_flush_all), waits for rank 1 to give back":                    {"0 win_lock_all;" + put + "0 win_flush_all", exclusive},
-		"waits for a message from rank 1 (in a neighbourhood collective":    {"0 neighbor_allgather from=1 bytes=1", ""},
-		"waits for signal 2 of thread 1, which has given 1 and finished":    {"0 fork thread=1; 0 await thread=1 count=2; 0 finalize; thread 1; 0 signal"},
-		"rank 0, thread 1, entry 1 (recv), waits for a message from rank 1": {"0 fork thread=1; 0 finalize; thread 1; 0 recv from=1", ""},
-		"entry 1: win_unlock has no win_lock before it on window 0":         {unlock, ""},
-		"entry 1: win_unlock_all has no win_lock_all":                       {"0 win_unlock_all"},
-		"entry 1: win_complete has no win_start":                            {"0 win_complete"},
-		"put involves rank 1, which is not in communicator 3":               {"comm 3 0; 0 put to=1 bytes=0 comm=3", ""},
-		"win_post involves rank 1, which is not in communicator 3":          {"comm 3 0; 0 win_post from=1 comm=3", ""},
-		"limit of 106 days": {"0 work cpu=5e6s,5e6s"},
-		"may be the cause:\n  calls to MPI_Comm_join (1)":                      {`note 1 "calls to MPI_Comm_join"; 0 recv from=0`},
-		"window 0\nThe log leaves these out, which may be the cause:\n  x (2)": {"note 2 x; 0 win_wait"},
+		"(win_flush_all), waits for rank 1 to give back":                               {"0 win_lock_all;" + put + "0 win_flush_all", exclusive},
+		"waits for a message from rank 1 (in a neighbourhood collective":               {"0 neighbor_allgather from=1 bytes=1", ""},
+		"waits for signal 2 of thread 1, which has given 1 and finished":               {"0 fork thread=1; 0 await thread=1 count=2; 0 finalize; thread 1; 0 signal"},
+		"rank 0, thread 1, entry 1 (recv), waits for a message from rank 1":            {"0 fork thread=1; 0 finalize; thread 1; 0 recv from=1", ""},
+		"entry 1: win_unlock has no win_lock before it on window 0":                    {unlock, ""},
+		"entry 1: win_unlock_all has no win_lock_all":                                  {"0 win_unlock_all"},
+		"entry 1: win_complete has no win_start":                                       {"0 win_complete"},
+		"put involves rank 1, which is not in communicator 3":                          {"comm 3 0; 0 put to=1 bytes=0 comm=3", ""},
+		"win_post involves rank 1, which is not in communicator 3":                     {"comm 3 0; 0 win_post from=1 comm=3", ""},
+		"entry 2: win_post follows another on window 0, with no win_wait between them": {"0 win_post from=0; 0 win_post from=0"},
+		"entry 2: win_start follows another on window 0, with no win_complete":         {"0 win_start to=0 nocheck=1; 0 win_start to=0"},
+		"but rank 1 has finished\nA lock goes to the request that arrives first":       {lock, exclusive},
+		"entry 2 (recv at halo.c:12), waits for":                                       {"site 1 file=/src/halo.c line=12; site 2 function=f; 0 region name=a site=2; 0 recv from=0 site=1"},
+		"entry 1 (recv in exchange), waits for":                                        {"site 1 function=exchange; 0 recv from=0 site=1"},
+		"limit of 106 days":                                                            {"0 work cpu=5e6s,5e6s"},
+		"may be the cause:\n  calls to MPI_Comm_join (1)":                              {`note 1 "calls to MPI_Comm_join"; 0 recv from=0`},
+		"window 0\nThe log leaves these out, which may be the cause:\n  x (2)":         {"note 2 x; 0 win_wait"},
 	} {
 		for _, threads := range []int{1, 2} {
 			_, err := des.Simulate(t.Context(), logOf(t, ranks...), machineOf(), des.Options{Threads: threads})
@@ -187,6 +192,34 @@ func TestFaultsNameWindowsThreadsAndNotes(t *testing.T) {
 			if _, ok := errors.AsType[*des.DeadlockError](err); !ok && strings.Contains(want, "waits for") {
 				t.Errorf("%v is no DeadlockError", err)
 			}
+		}
+	}
+}
+
+func TestARankThatLacksProgressIsStuckToo(t *testing.T) {
+	log := logOf(t, lock+unlock, "0 await thread=0 count=1")
+	_, err := des.Simulate(t.Context(), log, machineOf("progress in-calls"), des.Options{})
+	want := "2 of 2 ranks can never finish\n  rank 0, entry 1 (win_lock), waits for an answer from a rank that is in no MPI call"
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want %s", err, want)
+	}
+}
+
+func TestUnfinishedEpochsAreWarnings(t *testing.T) {
+	const stray = "on window 0, rank 0 makes accesses that no lock or win_start covers, and no win_fence follows (1)"
+	for _, c := range []struct{ origin, target, want string }{
+		{put + fence, fence, ""},
+		{fence + put, fence, stray},
+		{lock + unlock + put, "", stray},
+		{"0 win_start to=0 nocheck=1;" + put + "0 win_complete", "", stray},
+		{lock + put, "", "on window 0, rank 0 has a win_lock with no win_unlock after it"},
+		{"0 win_lock_all;" + put, "", "on window 0, rank 0 has a win_lock_all with no win_unlock_all after it"},
+		{"0 win_start to=1 nocheck=1", "", "on window 0, rank 0 has a win_start with no win_complete after it"},
+		{"0 win_start to=1; 0 win_complete", "0 win_post from=0", "on window 0, rank 1 has a win_post with no win_wait after it"},
+		{"0 win_start to=1 nocheck=1; 0 win_complete", "0 win_post from=0; 0 win_wait", "on window 0, rank 0 is sent a win_post's notice that no win_start waits for"},
+	} {
+		if got := strings.Join(predict(t, logOf(t, c.origin, c.target)).Warnings, "\n"); got != c.want {
+			t.Errorf("%s: got %q, want %q", c.origin, got, c.want)
 		}
 	}
 }

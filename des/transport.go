@@ -66,6 +66,9 @@ func (x *transport) sendMessage(t *task, e envelope, size Bytes, mode sendMode) 
 	if mode.completes != atOnce {
 		started = x.requests.start(t, lateReceiver)
 		m.send = started
+		if mode.rendezvous && mode.completes != onReceipt {
+			started.kind = largeSend
+		}
 	}
 	x.post(postedSend{envelope: e, message: m})
 	return started

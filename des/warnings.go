@@ -109,7 +109,52 @@ func (r *replay) warnings() (warnings []string) {
 			break
 		}
 	}
+	return append(warnings, r.workers[0].windows.leftovers()...)
+}
+
+// leftovers lists the epochs that were not used as MPI requires.
+func (w *windows) leftovers() (warnings []string) {
+	bySide := func(a, b *origin) int {
+		return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.window.id, b.window.id))
+	}
+	count := 0
+	for _, o := range slices.SortedFunc(maps.Values(w.origins), bySide) {
+		fault := o.leftover()
+		if fault == "" {
+			continue
+		}
+		count++
+		if count <= mostListed {
+			warnings = append(warnings, fmt.Sprintf("on window %d, rank %d %s", o.window.id, o.rank, fault))
+		}
+	}
+	if count > mostListed {
+		warnings = append(warnings, fmt.Sprintf("and %d more such faults on windows", count-mostListed))
+	}
 	return warnings
+}
+
+// leftover returns the first thing that a rank has left undone, or "".
+func (o *origin) leftover() string {
+	holdsLock, missesPost := false, false
+	for _, r := range o.routes {
+		holdsLock, missesPost = holdsLock || len(r.held) > 0, missesPost || r.posts.unclaimed > 0
+	}
+	switch {
+	case o.started.isOpen:
+		return "has a win_start with no win_complete after it"
+	case o.exposed.isOpen:
+		return "has a win_post with no win_wait after it"
+	case holdsLock:
+		return "has a win_lock with no win_unlock after it"
+	case o.lockedAll > 0:
+		return "has a win_lock_all with no win_unlock_all after it"
+	case missesPost:
+		return "is sent a win_post's notice that no win_start waits for"
+	case o.unfenced > 0:
+		return fmt.Sprintf("makes accesses that no lock or win_start covers, and no win_fence follows (%d)", o.unfenced)
+	}
+	return ""
 }
 
 func appendLeftovers(warnings []string, counts map[traffic]int, fate string) []string {

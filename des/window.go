@@ -34,6 +34,8 @@ type origin struct {
 	active           bool
 	started, exposed epoch
 
+	unfenced int // accesses since the last fence that no lock or win_start covers
+
 	lockedAll int      // calls of win_lock_all that are yet to be undone
 	asksOnUse bool     // for those locks
 	asked     []*route // so far
@@ -50,6 +52,7 @@ type route struct {
 	envelope
 	accesses
 	posts, completions semaphore // notices: from the target, and to it
+	isStarted          bool      // the target is in the epoch of a win_start
 
 	held    []*claim   // by win_lock
 	granted *countdown // the lock of a win_lock_all, once it is asked for
