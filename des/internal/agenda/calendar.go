@@ -46,7 +46,7 @@ const (
 // shapeFor suits so many entries that are added so far ahead on average. It leaves most
 // days free.
 func shapeFor(entries int, lead units.Time) shape {
-	const daysAnEntry = 3 // to 6
+	const daysAnEntry = 3                                                   // to 6
 	width := max(bits.Len64(uint64(lead)/uint64(2*daysAnEntry*entries)), 1) // so that a count of days cannot overflow
 	return shape{width: uint(width), reach: lead.Plus(lead / 2)}
 }
