@@ -242,6 +242,36 @@ func TestPollingUntilADeadlineEnds(t *testing.T) {
 	})
 }
 
+func TestPollersDoNotStarveAWriter(t *testing.T) {
+	type window = *mpi.Window[int]
+	for name, poll := range map[string]struct{ lock, unlock func(window) }{
+		"LockShared": {func(w window) { w.LockShared(0) }, func(w window) { w.Unlock(0) }},
+		"LockAll":    {window.LockAll, window.UnlockAll},
+	} {
+		err := mpi.Run(mpi.Options{Ranks: 16}, func(c *mpi.Comm) {
+			w, flag := mpi.NewWindow[int](c, 1), []int{0}
+			if c.Rank() == 0 {
+				c.Compute(time.Millisecond)
+				w.Lock(0)
+				w.Put([]int{1}, 0, 0)
+				w.Unlock(0)
+			}
+			for polls := 0; flag[0] == 0; polls++ {
+				if polls == 2000 {
+					panic("the flag is never set")
+				}
+				poll.lock(w)
+				w.Get(flag, 0, 0)
+				c.Compute(time.Duration(100+c.Rank()) * time.Microsecond)
+				poll.unlock(w)
+			}
+		})
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestMoreRanksThanGoAllowsThreads(t *testing.T) {
 	const ranks = 10_500
 	if log := record(t, ranks, ring); log.Header().Ranks != ranks {

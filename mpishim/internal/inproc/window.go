@@ -34,6 +34,15 @@ type part struct {
 type claim struct {
 	request
 	backend.Synchronization
+	overtaken int // by later claims that it conflicts with
+}
+
+// A claim is overtaken only so often, or ranks that poll under a shared lock would keep
+// out for ever the one that they wait for.
+const mostOvertaken = 1000
+
+func (c *claim) conflictsWith(other *claim) bool {
+	return (c.Exclusive || other.Exclusive) && (c.Target == other.Target || c.Call == tracelog.WinLockAll || other.Call == tracelog.WinLockAll)
 }
 
 // pollTime passes in each call that a rank may spin on, so that the others get a turn.
@@ -126,28 +135,33 @@ func (p *part) take(notices map[int]int, senders []int, call tracelog.Call) erro
 }
 
 func (p *part) lock(s backend.Synchronization) error {
-	c := &claim{request{owner: p.member, call: s.Call, message: backend.Message{Peer: s.Target}}, s}
-	if !p.window.grant(c) {
-		p.window.claims = append(p.window.claims, c)
-	}
+	c := &claim{request: request{owner: p.member, call: s.Call, message: backend.Message{Peer: s.Target}}, Synchronization: s}
+	p.window.ask(c)
 	return p.process.sleepUntil(func() bool { return c.done }, &c.request)
 }
 
-// grant gives a claim its lock, if it can.
-func (w *window) grant(c *claim) bool {
-	switch target := w.parts[c.Target]; {
-	case c.Call == tracelog.WinLockAll && w.exclusives == 0:
-		w.lockedAll++
-	case c.Call == tracelog.WinLockAll, target.exclusive, c.Exclusive && target.holders+w.lockedAll > 0:
-		return false
-	default:
-		target.holders, target.exclusive = target.holders+1, c.Exclusive
-		if c.Exclusive {
-			w.exclusives++
+// ask gives a claim its lock, or else a place at the end of the queue.
+func (w *window) ask(c *claim) {
+	target := w.parts[c.Target]
+	held := target.exclusive || c.Exclusive && target.holders+w.lockedAll > 0 || c.Call == tracelog.WinLockAll && w.exclusives > 0
+	if held || slices.ContainsFunc(w.claims, func(ahead *claim) bool { return ahead.overtaken >= mostOvertaken && ahead.conflictsWith(c) }) {
+		w.claims = append(w.claims, c)
+		return
+	}
+	for _, ahead := range w.claims {
+		if ahead.conflictsWith(c) {
+			ahead.overtaken++
 		}
 	}
+	if c.Call == tracelog.WinLockAll {
+		w.lockedAll++
+	} else {
+		target.holders, target.exclusive = target.holders+1, c.Exclusive
+	}
+	if c.Exclusive {
+		w.exclusives++
+	}
 	c.complete()
-	return true
 }
 
 func (p *part) unlock(s backend.Synchronization) {
@@ -160,5 +174,9 @@ func (p *part) unlock(s backend.Synchronization) {
 		}
 		target.holders, target.exclusive = target.holders-1, false
 	}
-	w.claims = slices.DeleteFunc(w.claims, w.grant)
+	waiting := w.claims
+	w.claims = w.claims[:0]
+	for _, c := range waiting {
+		w.ask(c)
+	}
 }
