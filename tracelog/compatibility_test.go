@@ -174,3 +174,25 @@ func TestFixturesHaveEveryFieldOfEveryCall(t *testing.T) {
 		}
 	}
 }
+
+func TestTextIsWrittenBackWithItsMeaning(t *testing.T) {
+	const head, rank = "puppet-log 2\nranks 1\n", "\nrank 0\n"
+	const end = "0 finalize\n"
+	for _, c := range [][2]string{
+		{head + rank + end, "puppet-log 1\nranks 1\n" + rank + end},
+		{head + "timed-note 2 40 ms 3 s late\n" + rank + end, head + "timed-note 2 40ms \"3 s late\"\n" + rank + end},
+		{head + strings.Repeat("timed-note 1 5e6 x\n", 2) + rank + end, head + "timed-note 2 9223372.036854775806s x\n" + rank + end},
+		{head + rank + "0 work cpu=0ns,0.5,2\n" + end, head + rank + "0 work cpu=0s,500ms,2s\n" + end},
+	} {
+		for _, text := range c {
+			var got strings.Builder
+			log, err := Read(t.Context(), strings.NewReader(text), "f")
+			if err == nil {
+				err = log.WriteText(&got)
+			}
+			if err != nil || got.String() != c[1] {
+				t.Errorf("%q gives %q and %v, want %q", text, &got, err, c[1])
+			}
+		}
+	}
+}

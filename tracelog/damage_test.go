@@ -6,6 +6,7 @@ import (
 	"hash/crc32"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -78,6 +79,9 @@ func TestBadTextNamesThePlaceAndCause(t *testing.T) {
 		{head2 + "measured 0 wall=1s\nmeasured 0 wall=2s\n", "two measurements that differ"},
 		{head2 + "property mpi a\nproperty mpi b\n", `given before as "a"`},
 		{head2 + "timed-note 1 text\n", "takes a count, a time and a text"},
+		{head2 + "timed-note 1 40 ms\n", "takes a count, a time and a text"},
+		{inRank2 + "0 work cpu=1,5ms\n", `f:4: the comma after "1" could be a decimal comma`},
+		{inRank2 + "0 work cpu=2ms,0,5ms\n", `f:4: the comma after "0" could be a decimal comma`},
 	} {
 		if _, err := readContent(t, []byte(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("%q: got %v, want %s", c[0], err, c[1])
@@ -98,6 +102,9 @@ func TestBadBinaryNamesThePlaceAndCause(t *testing.T) {
 	whole := encode(run, 0, 1)
 	newer := slices.Clone(whole)
 	newer[len(magic)] = 3
+	onePage := &chunk{payload: append([]byte{0}, bytes.Repeat([]byte{byte(Barrier)}, pageSize-1)...)}
+	emptyAfterPage := appendFrame(forged(nil)[:20], chunkFrame, onePage.append(nil))
+	emptyAfterPage = appendFrame(emptyAfterPage, chunkFrame, (&chunk{sequence: 1, flags: chunkIsLast}).append(nil))
 	bomb := must(zstd.NewWriter(nil)).EncodeAll(make([]byte, 16<<20), nil)
 	for _, c := range []struct {
 		file []byte
@@ -112,6 +119,7 @@ func TestBadBinaryNamesThePlaceAndCause(t *testing.T) {
 		{slices.Concat(encode(run, 0), encode(other, 1)), "logs of two runs"},
 		{forged(append(appendNumber(nil, 16<<20), bomb...)), "claims to expand to 16777216, past the limit"},
 		{forged(append(appendNumber(nil, 100), bomb...)), "f: rank 0: the log is corrupt: a chunk does not decompress"},
+		{appendFrame(emptyAfterPage, endFrame, nil), "a chunk is empty"},
 		{forged([]byte{0, byte(Send), 2}), "an entry is malformed"},
 		{forged([]byte{0, byte(Wait) | flagMore, flagRequest, 0xff, 0xff, 0xff, 0xff, 0x7f}), "an entry is malformed"},
 		{forged([]byte{0, byte(Barrier)}), "f: rank 0: the log is corrupt: no finalize ends its last chunk"},
@@ -218,5 +226,22 @@ func TestAWriterRefusesFieldsThatTheCallDoesNotUse(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestSalvageLeavesNoEndlessChainOfCallers(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "cut.log")
+	check(os.WriteFile(path, []byte("puppet-log 2\nranks 1\nsite 1 caller=1\nrank 0\n0 barrier site=1\n"), 0o600))
+	if _, _, err := Salvage(t.Context(), path); err == nil || !strings.Contains(err.Error(), "site 1 is among its own callers") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestARankThatHasForkedCannotBeReset(t *testing.T) {
+	w := must(NewWriter(io.Discard, Header{Ranks: 2}))
+	check(w.Write(1, &Entry{Call: Fork, Detail: &Detail{Thread: 1}}))
+	check(w.Reset(0))
+	if err := w.Reset(1); err == nil || !strings.Contains(err.Error(), "rank 1 has forked") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -131,7 +131,9 @@ func (d *Detail) appendValue(b []byte, field fieldSet) []byte {
 			if i > 0 {
 				b = append(b, ',')
 			}
-			b = append(b, t.Exact()...)
+			if b = append(b, t.Exact()...); t == 0 && i+1 < len(d.CPU) {
+				b = append(b, 's') // or the comma could be a decimal one
+			}
 		}
 		return b
 	case hasThread:

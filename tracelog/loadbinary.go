@@ -36,7 +36,8 @@ func (l *loader) addPart(frames *frameReader) (at int64, err error) {
 	if err != nil {
 		return at, err
 	}
-	l.startPart(v)
+	l.version = v
+	l.log.require(v)
 	for first := true; ; first = false {
 		at = frames.offset
 		kind, body, err := frames.frame()

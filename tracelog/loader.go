@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/puppet-sim/puppet/internal/base/suggest"
+	"github.com/puppet-sim/puppet/internal/units"
 )
 
 // A loader joins inputs of either form into a Log, and checks that together
@@ -47,13 +48,13 @@ func newLoader(ctx context.Context) *loader {
 		ctx: ctx, spool: s, buffered: bufio.NewReaderSize(nil, 128<<10), commsUsed: map[CommID]error{},
 		sitesUsed: map[SiteID]error{}, forked: map[stream]*streamProgress{},
 		log: &Log{
-			store: s, comms: map[CommID][]Rank{}, notes: map[string]TimedNote{}, sites: map[SiteID]Site{},
+			store: s, version: version1, comms: map[CommID][]Rank{}, notes: map[string]TimedNote{}, sites: map[SiteID]Site{},
 			measurements: map[Rank]Measurement{}, properties: map[string]string{}, index: index{forked: map[Rank]map[Thread]chunkID{}},
 		},
 	}
 }
 
-func (l *loader) startPart(v version) { l.version, l.log.version = v, max(v, l.log.version) }
+func (l *Log) require(v version) { l.version = max(l.version, v) }
 
 // tolerate returns err, unless it can be set aside as a fault of a salvaged log.
 func (l *loader) tolerate(err error) error {
@@ -110,7 +111,7 @@ func (l *loader) addComm(id CommID, members []Rank) error {
 func (l *loader) addNote(note TimedNote) {
 	known := l.log.notes[note.Text]
 	note.Count += min(known.Count, math.MaxInt64-note.Count)
-	note.Time += min(known.Time, math.MaxInt64-note.Time)
+	note.Time = min(note.Time.Plus(known.Time), units.Never-1) // the most that text can hold
 	l.log.notes[note.Text] = note
 }
 
@@ -167,7 +168,7 @@ func (l *loader) finish(err error) (*Log, error) {
 		err = l.spool.finish()
 	}
 	if err == nil {
-		err = l.tolerate(l.checkWhole())
+		err = cmp.Or(l.tolerate(l.checkWhole()), l.checkCallers())
 	}
 	if err != nil {
 		l.log.Close()
@@ -188,7 +189,7 @@ func (l *loader) checkWhole() error {
 			return fmt.Errorf("%s: %w", l.log.name, unfinishedRanks(s.String()))
 		}
 	}
-	return cmp.Or(lowestError(l.commsUsed), lowestError(l.sitesUsed), l.checkCallers())
+	return cmp.Or(lowestError(l.commsUsed), lowestError(l.sitesUsed))
 }
 
 func lowestError[ID cmp.Ordered](errs map[ID]error) error {

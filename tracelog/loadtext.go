@@ -118,6 +118,8 @@ func (t *textLoader) addDirective(word string, args []string) error {
 		return needsVersion("'"+word+"'", since)
 	case header.Ranks == 0:
 		return errNoRankCount
+	default:
+		t.log.require(since)
 	}
 	switch word {
 	case "rank":
@@ -174,9 +176,8 @@ func (t *textLoader) addVersion(args []string) error {
 	case v > int64(latestVersion):
 		return newerFormat(v)
 	}
-	t.startPart(version(v))
 	err = t.checkSectionEnded()
-	t.started, t.inSection = true, false
+	t.version, t.started, t.inSection = version(v), true, false
 	return err
 }
 
@@ -265,6 +266,9 @@ func (t *textLoader) note(args []string, time Time) error {
 }
 
 func (t *textLoader) timedNote(args []string) error {
+	if len(args) >= 3 { // the text is left as it is
+		args = append(units.Join(args[:3]), args[3:]...)
+	}
 	if len(args) < 3 {
 		return errors.New(`'timed-note' takes a count, a time and a text, as in 'timed-note 2 40ms "calls to MPI_Comm_spawn"'`)
 	}
@@ -280,6 +284,7 @@ func (t *textLoader) addEntry(e *Entry) error {
 	if e.version() > t.version {
 		return needsVersion("this entry", e.version())
 	}
+	t.log.require(e.version())
 	if e.Call == Fork {
 		t.forks = append(t.forks, e.Detail.Thread)
 	}

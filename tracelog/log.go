@@ -20,7 +20,7 @@ type Log struct {
 	index  index
 	store  store
 
-	version      version // the latest of its parts'
+	version      version // the first that can hold it
 	sites        map[SiteID]Site
 	measurements map[Rank]Measurement
 	properties   map[string]string

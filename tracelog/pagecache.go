@@ -27,7 +27,7 @@ func (p *pageCache) read(offset int64, length int) ([]byte, error) {
 			least, page.offset = pageSize, offset-offset%pageSize
 		}
 		need := int(offset-page.offset) + length
-		if cap(page.data) < need {
+		if cap(page.data) < max(need, least) {
 			page.data = make([]byte, need+pageSize)
 		}
 		n, err := p.store.ReadAt(page.data[:max(need, least)], page.offset)

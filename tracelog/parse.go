@@ -187,7 +187,7 @@ func (d *Detail) set(field fieldSet, value string) (err error) {
 	case hasTime:
 		d.Time, err = units.ParseTime(value)
 	case hasCPU:
-		d.CPU, err = parseList(d.CPU, value, units.ParseTime)
+		d.CPU, err = parseTimes(d.CPU, value)
 	case hasThread:
 		return parseInto(&d.Thread, value, "thread", math.MaxInt32)
 	case hasCount:
@@ -198,6 +198,16 @@ func (d *Detail) set(field fieldSet, value string) (err error) {
 		d.NoCheck, err = parseFlag(value, "nocheck")
 	}
 	return err
+}
+
+// parseTimes refuses "1,5ms", which would otherwise pass for 1 s and 5 ms.
+func parseTimes(list []Time, text string) ([]Time, error) {
+	for item, rest, more := strings.Cut(text, ","); more; item, rest, more = strings.Cut(rest, ",") {
+		if item != "" && strings.Trim(item, "0123456789") == "" {
+			return nil, fmt.Errorf("the comma after %s could be a decimal comma; write a point, or give each time its unit", suggest.Quote(item))
+		}
+	}
+	return parseList(list, text, units.ParseTime)
 }
 
 func parseFlag(text, what string) (bool, error) {

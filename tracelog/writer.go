@@ -123,6 +123,11 @@ func (w *Writer) Reset(rank Rank) error {
 	if err != nil {
 		return err
 	}
+	for s := range w.chunks.forked {
+		if s.rank == rank {
+			return fmt.Errorf("rank %d has forked a thread, so its entries cannot be dropped", rank)
+		}
+	}
 	open.entries, open.usual = open.entries[:0], usual{}
 	open.flags |= chunkRestarts
 	return nil
