@@ -18,7 +18,7 @@ import (
 )
 
 type options struct {
-	Steps   []string `arg:"" optional:"" enum:"build,calibrate,run,record,report" default:"build,calibrate,run,record,report" help:"Any of ${enum}; by default all."`
+	Steps   []string `arg:"" optional:"" enum:"build,calibrate,run,record,report" help:"Any of ${enum}; by default all."`
 	Suite   []string `enum:"${suites}" default:"${suites}" help:"Any of ${enum}."`
 	Row     []string `help:"Only the rows of these names."`
 	Repeats int      `help:"How many real runs of a row, and how many recordings; by default 7 on two ranks, and 3 on more."`
@@ -30,36 +30,38 @@ func main() {
 	cli.Main("accuracy", "Compare predictions with real runs.", &options{}, kong.Vars{"suites": suiteNames()})
 }
 
+func (o *options) takes(step string) bool { return len(o.Steps) == 0 || slices.Contains(o.Steps, step) }
+
 func (o *options) Run(ctx context.Context, console *cli.Console) error {
 	chosen, err := o.choose()
 	if err != nil {
 		return err
 	}
 	b := bench{dir: o.Dir, console: console}
-	if slices.Contains(o.Steps, "build") {
+	if o.takes("build") {
 		if err := b.build(ctx); err != nil {
 			return err
 		}
 	}
 	for _, s := range chosen {
 		repeats := cmp.Or(o.Repeats, s.repeats())
-		if slices.Contains(o.Steps, "calibrate") {
+		if o.takes("calibrate") {
 			if err := b.calibrate(ctx, s); err != nil {
 				return fmt.Errorf("calibrating %s: %w", s.name, err)
 			}
 		}
-		if slices.Contains(o.Steps, "run") {
+		if o.takes("run") {
 			if err := b.run(ctx, s, repeats); err != nil {
 				return err
 			}
 		}
-		if slices.Contains(o.Steps, "record") && s.isNetworkBound() {
+		if o.takes("record") && s.isNetworkBound() {
 			if err := b.record(ctx, s, repeats); err != nil {
 				return err
 			}
 		}
 	}
-	if slices.Contains(o.Steps, "report") {
+	if o.takes("report") {
 		return b.report(ctx, chosen, o.SimGrid)
 	}
 	return nil
