@@ -21,7 +21,7 @@ endef
 test: ## Run the tests, and say what was skipped for want of MPI, SimGrid or a browser
 	$(call run-tests,-p $$(($$(getconf _NPROCESSORS_ONLN) + 1)) -skip '^TestSlow' $(LONGEST) ./...)
 
-# Some of these calibrate the machine, which must be idle, so one package runs at a time.
+# Some of these time real programs, and need an idle machine, so one package runs at a time.
 test-slow: ## Run the rest: the manual's commands, installs, archives and long runs on real MPI
 	$(call run-tests,-p 1 -run '^TestSlow' $$(grep -rl --include='*_test.go' '^func TestSlow' . | xargs -n1 dirname | sort -u))
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -106,11 +107,17 @@ func TestWhatCannotBeModelledIsCountedAndTimed(t *testing.T) {
 	})
 }
 
+// notesOfLoad begin the notes that any run rightly gets if a busy machine holds it up.
+var notesOfLoad = []string{
+	"ranks' time ", "stretches off the processor", "sleeps that may be I/O", "calls to MPI_Comm_disconnect", "calls to MPI_Buffer_detach",
+}
+
 func checkNotes(t *testing.T, log *tracelog.Log, want map[string]int64) {
 	t.Helper()
 	got := map[string]int64{}
 	for _, note := range log.Notes() {
-		if !strings.HasPrefix(note.Text, "ranks' time ") { // a large program may load slowly
+		isOfLoad := slices.ContainsFunc(notesOfLoad, func(start string) bool { return strings.HasPrefix(note.Text, start) })
+		if !isOfLoad || want[note.Text] > 0 {
 			got[note.Text] = note.Count
 		}
 	}

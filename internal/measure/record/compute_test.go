@@ -47,14 +47,14 @@ func checkCompute(t *testing.T, r recording) {
 	}
 }
 
-func TestComputeWithMoreRanksThanCores(t *testing.T) {
+func TestSlowComputeWithMoreRanksThanCores(t *testing.T) {
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		oneCore := testenv.OnOneCore(t)
 		checkCompute(t, mustRecord(t, append(oneCore, m.habit(t, 4, "uneven")...)...))
 	})
 }
 
-func TestSpinsAreNotComputeButWorkBetweenPollsIs(t *testing.T) {
+func TestSlowSpinsAreNotComputeButWorkBetweenPollsIs(t *testing.T) {
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		r := mustRecord(t, m.habit(t, 5, "polling")...)
 		checkCompute(t, r)

@@ -12,6 +12,8 @@ import (
 	"github.com/puppet-sim/puppet/tracelog"
 )
 
+// The tests that hold recorded times to bounds are slow ones, which have the machine to themselves.
+
 const ms = tracelog.Millisecond
 
 // isTooLong allows for what a program does besides: starting threads, and sleeping longer than it asked to.
@@ -48,7 +50,7 @@ func (m mpi) timed(t *testing.T, ranks int, program string) []string {
 }
 
 // The times follow from the programs' sources, however few cores the recording had.
-func TestAllOfAProgramsTimeIsPredicted(t *testing.T) {
+func TestSlowAllOfAProgramsTimeIsPredicted(t *testing.T) {
 	oneCore := testenv.OnOneCore(t)
 	for _, c := range []struct {
 		program string
@@ -73,7 +75,7 @@ func TestAllOfAProgramsTimeIsPredicted(t *testing.T) {
 	}
 }
 
-func TestMPICHsFinalizeAndThreads(t *testing.T) {
+func TestSlowMPICHsFinalizeAndThreads(t *testing.T) {
 	for program, want := range map[string]tracelog.Time{"at-finalize": 150 * ms, "reducing-threads": 100 * ms} {
 		t.Run(program, func(t *testing.T) {
 			checkPredictions(t, mpich.timed(t, 2, program), "default", map[string]tracelog.Time{"cores 4": want})
@@ -81,11 +83,11 @@ func TestMPICHsFinalizeAndThreads(t *testing.T) {
 	}
 }
 
-func TestAMatchedProbeDoesNotWaitForThePayload(t *testing.T) {
+func TestSlowAMatchedProbeDoesNotWaitForThePayload(t *testing.T) {
 	checkPredictions(t, openMPI.timed(t, 2, "matched-probe"), "ethernet-1g", map[string]tracelog.Time{"eager-limit 64KiB": 100 * ms})
 }
 
-func TestFileCallsAreTimedWithoutTheWaitForLateRanks(t *testing.T) {
+func TestSlowFileCallsAreTimedWithoutTheWaitForLateRanks(t *testing.T) {
 	forEachMPI(t, func(t *testing.T, m mpi) {
 		t.Chdir(t.TempDir())
 		r := mustRecord(t, m.launch(t, 2, m.build(t, "files.c"))...)
@@ -111,7 +113,7 @@ func TestFilesWorkWhenARankIsNotRecorded(t *testing.T) {
 	checkError(t, err, 0, "rank 1 of 2 left no log")
 }
 
-func TestTimeBeforeAndAfterMPIIsNamed(t *testing.T) {
+func TestSlowTimeBeforeAndAfterMPIIsNamed(t *testing.T) {
 	r := mustRecord(t, openMPI.timed(t, 1, "outside")...)
 	times := map[string]tracelog.Time{}
 	for _, note := range r.TimedNotes() {
