@@ -87,6 +87,7 @@ func Main[Grammar any](name, description string, grammar *Grammar, options ...ko
 	}
 	status := statusFailed
 	if cause := context.Cause(ctx); cause != nil {
+		ending.Lock()
 		if err = cause; errors.Is(cause, errInterrupted) {
 			status = statusInterrupted
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync"
 
 	"github.com/alecthomas/kong"
 
@@ -16,6 +17,10 @@ import (
 type Saver interface {
 	MemorySavings() []string
 }
+
+// ending is locked for good by whichever comes first to end a command that has run out of
+// memory: the watch, or the command itself. So the message is printed once.
+var ending sync.Mutex
 
 // guardMemory cancels a command that runs out of memory, or ends it if that is too late.
 func guardMemory(command *kong.Context, cancel context.CancelCauseFunc) (isSupervised bool) {
@@ -29,6 +34,7 @@ func guardMemory(command *kong.Context, cancel context.CancelCauseFunc) (isSuper
 	}
 	stop := func(err *memory.Error) { cancel(fmt.Errorf("%w%s", err, advice)) }
 	abort := func(err *memory.Error) {
+		ending.Lock()
 		wholefile.DiscardAll()
 		fmt.Fprintf(os.Stderr, "%s: %v%s\n", command.Model.Name, err, advice)
 		os.Exit(statusFailed)
